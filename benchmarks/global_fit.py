@@ -9,11 +9,11 @@ import numpy as np
 
 from tests.tranches.calibration.independent import best_of_starts
 from tests.tranches.calibration.synthetic import synthetic_strip
-from xl_pricer.tranches.calibration.fit import FitSettings, calibrate
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.search import leaders, race
-from xl_pricer.tranches.calibration.strips import QuoteSet
-from xl_pricer.tranches.calibration.unknowns import Unknowns
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
+from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.search import leaders, race
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 
 # Objectives this close, relatively or absolutely, are a tie.
 _TIE, _EXACT = 1e-3, 1e-12

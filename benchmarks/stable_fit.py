@@ -15,9 +15,9 @@ from udfs.reading import Options, read_quote_set
 from udfs.tranche_inputs import POOL_OPTIONS
 from xl_pricer.market.legs import Legs
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.fit import FitSettings, calibrate
-from xl_pricer.tranches.calibration.report import FitReport
-from xl_pricer.tranches.calibration.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.report import FitReport
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
+from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 
 PLAINEST = FitSettings(3, fitted=(RECOVERY, BASIS), falling=True)

@@ -9,7 +9,7 @@ from xl_pricer import InputError
 from xl_pricer.market.data import Market
 from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.tenor import Maturity
-from xl_pricer.tranches.calibration.mapping import MAPPINGS, mapped_curve
+from xl_pricer.tranches.calibration.correlation.mapping import MAPPINGS, mapped_curve
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.base_correlation_surface import BaseCorrelationSurface
 from xl_pricer.tranches.periods import years_to

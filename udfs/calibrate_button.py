@@ -24,8 +24,8 @@ from udfs.registry import Cell, Rows
 from udfs.tranche_inputs import PARAMETERS, fitted_terms
 from xl_pricer import InputError
 from xl_pricer.market.tenor import Maturity, maturity_label
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.report import FitReport
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.report import FitReport
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "theta1": "θ1", "theta2": "θ2"}

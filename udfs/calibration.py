@@ -20,20 +20,20 @@ from udfs.tranche_inputs import (
     read_terms,
 )
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.fit import calibrate, calibrate_each_day
-from xl_pricer.tranches.calibration.implied_correlation import (
+from xl_pricer.tranches.calibration.correlation.implied import (
     Skew,
     base_correlations,
     compound_correlations,
     implying_work,
     skew,
 )
-from xl_pricer.tranches.calibration.implied_report import report_implied
-from xl_pricer.tranches.calibration.loadings_report import report_loadings
-from xl_pricer.tranches.calibration.report import FitReport, report_fit
-from xl_pricer.tranches.calibration.strips import Strip
-from xl_pricer.tranches.calibration.unknowns import Unknowns
-from xl_pricer.tranches.calibration.work_estimates import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.implied.report import report_implied
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
+from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.rfl.fit import calibrate, calibrate_each_day
+from xl_pricer.tranches.calibration.rfl.report import report_loadings
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.pool_terms import PoolTerms
 
 QUOTE_SET_OPTIONS = (*POOL_OPTIONS, *QUOTE_OPTIONS)

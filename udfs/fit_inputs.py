@@ -4,7 +4,7 @@ from udfs.reading import Options, read_choice
 from udfs.registry import Cell
 from udfs.tranche_inputs import PARAMETERS, fitted_terms, read_terms, with_fitted
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.fit import FitSettings
+from xl_pricer.tranches.calibration.rfl.fit import FitSettings
 from xl_pricer.tranches.models.loadings import Loadings
 
 # A pull this strong holds every parameter to a millionth.

@@ -8,10 +8,10 @@ from udfs.reading import Options, read_quote_set
 from udfs.registry import Cell, Example, Rows, udf
 from udfs.tranche_inputs import POOL_OPTIONS, read_terms
 from udfs.tranches import TRANCHE_ARGUMENTS, tranche_spread, tranche_upfront
-from xl_pricer.tranches.calibration.implied_fit import fit_implied
-from xl_pricer.tranches.calibration.implied_report import report_implied
-from xl_pricer.tranches.calibration.report import FitReport
-from xl_pricer.tranches.calibration.strips import QuoteSet
+from xl_pricer.tranches.calibration.implied.fit import fit_implied
+from xl_pricer.tranches.calibration.implied.report import report_implied
+from xl_pricer.tranches.calibration.quotes.report import FitReport
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.models.implied.model import Implied
 from xl_pricer.tranches.models.implied.shape import KNOTS
 from xl_pricer.tranches.periods import Period

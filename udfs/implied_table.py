@@ -14,7 +14,7 @@ from udfs.registry import Cell, Rows
 from xl_pricer import InputError
 from xl_pricer.market.dates import maturity_date
 from xl_pricer.market.tenor import Maturity, Tenor, maturity_label, simple_years
-from xl_pricer.tranches.calibration.implied_search import MOST_SLOPE
+from xl_pricer.tranches.calibration.implied.search import MOST_SLOPE
 from xl_pricer.tranches.models.implied.model import Implied
 from xl_pricer.tranches.models.implied.shape import KNOTS
 from xl_pricer.tranches.periods import MAX_PERIODS, Period

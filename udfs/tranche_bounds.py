@@ -5,7 +5,7 @@ from udfs.reading import Options, is_blank, read_quote_set, read_running, read_s
 from udfs.registry import Cell, Example, Rows, udf
 from udfs.tranche_inputs import read_given_terms
 from udfs.tranches import TRANCHE_ARGUMENTS
-from xl_pricer.tranches.calibration.bounds import upfront_bounds
+from xl_pricer.tranches.calibration.bounds.tranches import upfront_bounds
 
 
 @udf(

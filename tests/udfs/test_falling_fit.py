@@ -13,7 +13,7 @@ from tests.udfs.test_calibration import CALM, CRISIS, HEADER, MODEL, TERMS, quot
 from udfs.calibration import fit_cells, fit_each_date, skew_cells
 from workbooks.commands.fit_output import fit_json
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.fit import calibrate
+from xl_pricer.tranches.calibration.rfl.fit import calibrate
 
 FITTED = "stressed_recovery=fit; index_basis=fit"
 OPTIONS = f"shape=falling; {FITTED}"

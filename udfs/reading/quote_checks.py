@@ -9,7 +9,7 @@ from udfs.reading.tables.table import Table
 from udfs.reading.terms import term_key
 from udfs.reading.values.scalars import BP
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.quotes import Quote
+from xl_pricer.tranches.calibration.quotes.quote import Quote
 
 # A quote, with the row and column by which a message names it.
 Placed = tuple[Quote, Table, int, Column]

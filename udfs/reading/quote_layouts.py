@@ -23,7 +23,7 @@ from udfs.reading.values.numerals import PERCENT
 from udfs.reading.values.scalars import BP, read_maturity
 from xl_pricer import InputError
 from xl_pricer.market.tenor import Maturity
-from xl_pricer.tranches.calibration.quotes import Quote
+from xl_pricer.tranches.calibration.quotes.quote import Quote
 
 
 def read_tenors(table: Table, reading: Reading) -> list[Placed]:

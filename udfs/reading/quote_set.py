@@ -7,8 +7,8 @@ from udfs.reading.quotes import read_quotes
 from udfs.reading.values.cells import Cell, is_blank
 from udfs.reading.values.scalars import read_maturity
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 
 # The options of every function that takes `quotes`, besides those of its pool.
 QUOTE_OPTIONS = ("running_bp",)

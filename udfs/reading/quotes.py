@@ -24,7 +24,7 @@ from udfs.reading.values.frames import labelled
 from udfs.reading.values.scalars import read_running
 from xl_pricer import InputError
 from xl_pricer.limits import MAX_QUOTES
-from xl_pricer.tranches.calibration.quotes import Quote
+from xl_pricer.tranches.calibration.quotes.quote import Quote
 
 
 def read_quotes(

@@ -30,8 +30,8 @@ from udfs.reading.values.cells import shown
 from udfs.reading.values.numerals import is_numeral
 from udfs.registry import Cell, Rows
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.report import FitReport
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.report import FitReport
 
 T = TypeVar("T")
 IMPLIED = "IMPLIED"

@@ -7,8 +7,8 @@ from typing import Any
 from udfs.implied_table import model_rows
 from udfs.reading import BP
 from udfs.registry import Rows
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.report import FitReport, QuoteFit
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.report import FitReport, QuoteFit
 
 WIDTH = 100
 

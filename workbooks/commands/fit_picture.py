@@ -13,8 +13,8 @@ from workbooks.commands import skew_plot
 from workbooks.commands.calibrate_job import IMPLIED, Fit, Job, progress
 from workbooks.commands.skew_plot import LINEAR, LOSS, Panel
 from xl_pricer import InputError
-from xl_pricer.tranches.calibration.implied_correlation import base_correlations
-from xl_pricer.tranches.calibration.slices import slice_edges, slice_spreads, spread_band
+from xl_pricer.tranches.calibration.bounds.slices import slice_edges, slice_spreads, spread_band
+from xl_pricer.tranches.calibration.correlation.implied import base_correlations
 from xl_pricer.tranches.models.loss_interpolation import LossInterpolation
 
 # Each day drawn costs fits of the other models, and more panels could not be read.

@@ -5,8 +5,8 @@ import numpy as np
 from tests.reference import table
 from xl_pricer import InputError
 from xl_pricer.market.data import Credit, Market, ZeroRates
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.pricing import TranchePool
 

@@ -8,13 +8,13 @@ import pytest
 from tests.tranches.calibration.independent import best_of_starts, error_function, local_fit
 from tests.tranches.calibration.synthetic import STRUCTURES, synthetic_strip
 from xl_pricer.market.data import Credit
-from xl_pricer.tranches.calibration.fit import FitSettings, calibrate
-from xl_pricer.tranches.calibration.plainest import with_plainness
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.residuals import evaluate
-from xl_pricer.tranches.calibration.search_space import parameters_at, penalty_at
-from xl_pricer.tranches.calibration.strips import sample
-from xl_pricer.tranches.calibration.unknowns import Unknowns
+from xl_pricer.tranches.calibration.quotes.strips import sample
+from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.regularised import with_plainness
+from xl_pricer.tranches.calibration.rfl.residuals import evaluate
+from xl_pricer.tranches.calibration.rfl.search_space import parameters_at, penalty_at
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import PoolTerms
 

@@ -6,7 +6,7 @@ import pytest
 from udfs.reading import read_quotes
 from xl_pricer import InputError
 from xl_pricer.market.tenor import Tenor
-from xl_pricer.tranches.calibration.quotes import Quote
+from xl_pricer.tranches.calibration.quotes.quote import Quote
 
 HEADER = ["Attach", "Detach", "Upfront", "Spread"]
 EQUITY, MEZZANINE = [0, 0.03, 0.3098, 500], [0.03, 0.06, None, 1036.23]

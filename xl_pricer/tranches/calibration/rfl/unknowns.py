@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.search_space import MAX_RATIO, MAX_THRESHOLD, Space
-from xl_pricer.tranches.calibration.strips import Strip
+from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.rfl.search_space import MAX_RATIO, MAX_THRESHOLD, Space
 from xl_pricer.tranches.models.loadings import Loadings, parameter_names
 from xl_pricer.tranches.pool_terms import BASIS, MAX_BASIS, RECOVERY, PoolTerms
 

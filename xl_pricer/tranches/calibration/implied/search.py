@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.implied_proxy import ImpliedProxy, Point, tail_weight
+from xl_pricer.tranches.calibration.implied.proxy import ImpliedProxy, Point, tail_weight
 from xl_pricer.tranches.models.implied.shape import KNOTS
 from xl_pricer.tranches.pool_terms import MAX_BASIS
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.jit import kernel
-from xl_pricer.tranches.calibration.proxy_arrays import Proxy
-from xl_pricer.tranches.calibration.residuals import evaluate
-from xl_pricer.tranches.calibration.search_space import LEAST_NU, MAX_LOADING, Space, confine
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
+from xl_pricer.tranches.calibration.rfl.residuals import evaluate
+from xl_pricer.tranches.calibration.rfl.search_space import LEAST_NU, MAX_LOADING, Space, confine
 
 # No coordinate moves further in a step, lest it leap onto a plateau.
 _LONGEST_STEP = 1.0

@@ -14,10 +14,10 @@ from xl_pricer.errors import InputError
 from xl_pricer.market.dates import maturity_date
 from xl_pricer.market.index import index_spread
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.implied_proxy import ImpliedProxy
-from xl_pricer.tranches.calibration.implied_search import Search, Solution
-from xl_pricer.tranches.calibration.strips import QuoteSet, Strip, weighted
-from xl_pricer.tranches.calibration.work_estimates import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.implied.proxy import ImpliedProxy
+from xl_pricer.tranches.calibration.implied.search import Search, Solution
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip, weighted
 from xl_pricer.tranches.models.implied.model import Implied
 from xl_pricer.tranches.periods import MAX_PERIODS, Period, years_to
 from xl_pricer.tranches.pool_terms import PoolTerms

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.proxy_arrays import AIM, ROOT_WEIGHT
-from xl_pricer.tranches.calibration.residuals import evaluate
-from xl_pricer.tranches.calibration.search import race
-from xl_pricer.tranches.calibration.search_space import MAX_LOADING, parameters_at
-from xl_pricer.tranches.calibration.strips import sample, weighted
-from xl_pricer.tranches.calibration.unknowns import Unknowns
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import AIM, ROOT_WEIGHT
+from xl_pricer.tranches.calibration.quotes.strips import sample, weighted
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.residuals import evaluate
+from xl_pricer.tranches.calibration.rfl.search import race
+from xl_pricer.tranches.calibration.rfl.search_space import MAX_LOADING, parameters_at
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_pricer.tranches.calibration.programme import Programme
-from xl_pricer.tranches.calibration.strips import Strip, weighted
+from xl_pricer.tranches.calibration.bounds.programme import Programme
+from xl_pricer.tranches.calibration.quotes.strips import Strip, weighted
 from xl_pricer.tranches.pool_terms import BASIS, MAX_BASIS, RECOVERY
 
 # Of up to this many quotes, each is left out in turn to see whether it alone is at fault.

@@ -6,8 +6,8 @@ import numpy as np
 
 from xl_pricer.errors import InputError
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.bounds import upfront_bounds
-from xl_pricer.tranches.calibration.strips import QuoteSet, Strip
+from xl_pricer.tranches.calibration.bounds.tranches import upfront_bounds
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import PoolTerms
 

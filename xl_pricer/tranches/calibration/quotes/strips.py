@@ -16,8 +16,8 @@ from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.legs import Legs
 from xl_pricer.market.tenor import Maturity, Tenor, maturity_label
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.proxy_arrays import LEAST_PREMIUM
-from xl_pricer.tranches.calibration.quotes import Quote
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import LEAST_PREMIUM
+from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.periods import with_index_curve
 from xl_pricer.tranches.pool_terms import AS_QUOTED, PoolTerms

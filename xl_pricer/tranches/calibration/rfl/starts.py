@@ -7,7 +7,7 @@ can be drawn in several unlike ways. Each family aims at one such way, whose bas
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.search_space import Space
+from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # Square roots of primes: their multiples, less whole parts, fill the unit cube evenly.
 _STRIDES: Floats = np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0])

@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.lanes import WIDTH
-from xl_pricer.tranches.calibration.proxy_arrays import (
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import (
     AIM,
     ANNUITY,
     BASE,
@@ -19,8 +19,8 @@ from xl_pricer.tranches.calibration.proxy_arrays import (
     RUNNING,
     Proxy,
 )
-from xl_pricer.tranches.calibration.search_space import Space
-from xl_pricer.tranches.calibration.strips import Strip
+from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # Three strikes in place of one match a finite pool's granularity to five moments.
 _STRIKE_NODES = 3

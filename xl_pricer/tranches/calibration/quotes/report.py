@@ -8,11 +8,11 @@ import numpy as np
 
 from xl_pricer.errors import InputError
 from xl_pricer.market.legs import Legs
-from xl_pricer.tranches.calibration.diagnosis import Diagnosis, diagnose, diagnosis_work
-from xl_pricer.tranches.calibration.quote_limits import index_mismatch, out_of_reach
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.strips import Strip
-from xl_pricer.tranches.calibration.work_estimates import pricing_work
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work
+from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_work
+from xl_pricer.tranches.calibration.quotes.limits import index_mismatch, out_of_reach
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import PoolTerms

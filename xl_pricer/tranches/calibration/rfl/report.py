@@ -3,10 +3,10 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from xl_pricer.tranches.calibration.determinacy import undetermined
-from xl_pricer.tranches.calibration.report import FitReport, report_fit
-from xl_pricer.tranches.calibration.search_space import LEAST_NU, MAX_LOADING, MAX_THRESHOLD
-from xl_pricer.tranches.calibration.unknowns import Unknowns
+from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
+from xl_pricer.tranches.calibration.rfl.determinacy import undetermined
+from xl_pricer.tranches.calibration.rfl.search_space import LEAST_NU, MAX_LOADING, MAX_THRESHOLD
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 

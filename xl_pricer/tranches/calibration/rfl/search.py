@@ -11,13 +11,13 @@ import numpy as np
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.normal import quantile
 from xl_pricer.numerics.threads import thread_count, thread_map
-from xl_pricer.tranches.calibration import starts
-from xl_pricer.tranches.calibration.descent import descend
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.proxy_arrays import Proxy
-from xl_pricer.tranches.calibration.search_space import Space
-from xl_pricer.tranches.calibration.strips import Strip, sample
-from xl_pricer.tranches.calibration.work_estimates import proxy_work
+from xl_pricer.tranches.calibration.quotes.cost import proxy_work
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
+from xl_pricer.tranches.calibration.quotes.strips import Strip, sample
+from xl_pricer.tranches.calibration.rfl import starts
+from xl_pricer.tranches.calibration.rfl.descent import descend
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # The starts of each family, and the hops of each round, by the number of regimes. They are set
 # so that benchmarks/global_fit.py finds nothing better; a fitted term doubles them.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from xl_pricer.market.legs import Legs
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.strips import Strip
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.models.loadings import Loadings
 
 # Strikes this close are the same strike.

@@ -9,10 +9,15 @@ from xl_pricer.errors import InputError
 from xl_pricer.market.conventions import swap_schedule
 from xl_pricer.market.tenor import Maturity
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.diagnosis import least_miss, programme_work, remedy, shown_miss
-from xl_pricer.tranches.calibration.programme import Programme
-from xl_pricer.tranches.calibration.quotes import Quote
-from xl_pricer.tranches.calibration.strips import QuoteSet, Strip, weighted
+from xl_pricer.tranches.calibration.bounds.programme import Programme
+from xl_pricer.tranches.calibration.quotes.diagnosis import (
+    least_miss,
+    programme_work,
+    remedy,
+    shown_miss,
+)
+from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip, weighted
 from xl_pricer.tranches.pool_terms import PoolTerms
 from xl_pricer.tranches.pricing import TranchePool, require_outstanding
 

@@ -25,7 +25,7 @@ from xl_pricer.numerics.lanes import (
     total,
 )
 from xl_pricer.numerics.normal import pdf, quantile
-from xl_pricer.tranches.calibration.proxy_arrays import (
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import (
     AIM,
     ANNUITY,
     BASE,
@@ -37,7 +37,7 @@ from xl_pricer.tranches.calibration.proxy_arrays import (
     UPFRONT,
     Proxy,
 )
-from xl_pricer.tranches.calibration.search_space import Space, unpack
+from xl_pricer.tranches.calibration.rfl.search_space import Space, unpack
 from xl_pricer.tranches.pools.regimes import (
     HIGH,
     LOADING,

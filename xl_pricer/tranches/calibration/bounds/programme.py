@@ -14,7 +14,7 @@ import numpy as np
 
 from xl_pricer.errors import InputError
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.strips import Strip
+from xl_pricer.tranches.calibration.quotes.strips import Strip
 
 # Up to this many times have their own unknowns. Of more, about _STEPS do, with straight lines
 # between them, which moves an upfront by about 1e-5.

@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.loadings_report import report_loadings
-from xl_pricer.tranches.calibration.plainest import plain_model, plainest
-from xl_pricer.tranches.calibration.polish import Polisher
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.report import FitReport
-from xl_pricer.tranches.calibration.search import EXACT, FINAL_STEPS, FINE, race, search
-from xl_pricer.tranches.calibration.search_space import Space, parameters_at
-from xl_pricer.tranches.calibration.starts import split_regimes
-from xl_pricer.tranches.calibration.strips import QuoteSet, weighted
-from xl_pricer.tranches.calibration.unknowns import Unknowns
-from xl_pricer.tranches.calibration.work_estimates import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.report import FitReport
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, weighted
+from xl_pricer.tranches.calibration.rfl.polish import Polisher
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.regularised import plain_model, plainest
+from xl_pricer.tranches.calibration.rfl.report import report_loadings
+from xl_pricer.tranches.calibration.rfl.search import EXACT, FINAL_STEPS, FINE, race, search
+from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at
+from xl_pricer.tranches.calibration.rfl.starts import split_regimes
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import AS_QUOTED, BASIS, RECOVERY, PoolTerms
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.proxy_arrays import ANNUITY, PROTECTION, Proxy
-from xl_pricer.tranches.calibration.residuals import evaluate
-from xl_pricer.tranches.calibration.search import EXACT, FINAL_STEPS, FINE, leaders, race
-from xl_pricer.tranches.calibration.search_space import Space, parameters_at, penalty_at
-from xl_pricer.tranches.calibration.unknowns import Unknowns
-from xl_pricer.tranches.calibration.work_estimates import pricing_work, proxy_work
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work, proxy_work
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import ANNUITY, PROTECTION, Proxy
+from xl_pricer.tranches.calibration.rfl.residuals import evaluate
+from xl_pricer.tranches.calibration.rfl.search import EXACT, FINAL_STEPS, FINE, leaders, race
+from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at, penalty_at
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 
 # The work that the polish of one model may spend.
 _WORK = 6.0

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_pricer.errors import InputError
-from xl_pricer.tranches.calibration.proxy_arrays import Proxy
-from xl_pricer.tranches.calibration.strips import Strip
+from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
+from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.pools.finite_pool import FiniteSum
 from xl_pricer.tranches.pools.integration import recursion_work
 

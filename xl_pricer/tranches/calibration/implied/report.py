@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from xl_pricer.tranches.calibration.report import FitReport, report_fit
-from xl_pricer.tranches.calibration.strips import QuoteSet
-from xl_pricer.tranches.calibration.work_estimates import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
+from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
 from xl_pricer.tranches.pricing import TranchePool

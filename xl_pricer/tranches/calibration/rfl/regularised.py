@@ -9,11 +9,11 @@ import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.normal import quantile
-from xl_pricer.tranches.calibration.polish import Polisher
-from xl_pricer.tranches.calibration.proxy import build_proxy
-from xl_pricer.tranches.calibration.search import FINAL_STEPS, FINE, race, search
-from xl_pricer.tranches.calibration.search_space import Space, parameters_at, penalty_at
-from xl_pricer.tranches.calibration.unknowns import Unknowns
+from xl_pricer.tranches.calibration.rfl.polish import Polisher
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.search import FINAL_STEPS, FINE, race, search
+from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at, penalty_at
+from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 

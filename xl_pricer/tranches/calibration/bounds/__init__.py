@@ -1,0 +1,1 @@
+"""What quotes imply for other tranches under any model free of arbitrage."""

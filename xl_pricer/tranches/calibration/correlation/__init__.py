@@ -1,0 +1,1 @@
+"""Base and compound correlations from quotes, and their mapping to a bespoke pool."""
