@@ -188,6 +188,11 @@ def read_running(cell: Cell, name: str = "running_bp", default: float | None = N
     return spread_of(amount, name, of_name=False)
 
 
+def read_coupon(cell: Cell, name: str = "running_bp") -> float:
+    """Return the coupon of a name, an index or a note, given in basis points, as a fraction."""
+    return read_running(cell, name)
+
+
 def read_whole(
     cell: Cell, name: str, default: int | None = None, *, low: int = 1, high: int = _LARGEST_WHOLE
 ) -> int:
