@@ -33,6 +33,9 @@ def read_market(
     max_names: int = MAX_POOL_NAMES,
     own_coupon: float | None = None,
     reading: Reading | None = None,
+    *,
+    credit_name: str = "credit",
+    rate_name: str = "rate",
 ) -> Market:
     """Return the market, with `names` and MARKET_OPTIONS applied. `own_coupon` is a CDS's.
 
@@ -41,15 +44,15 @@ def read_market(
     if options.blank and (rate is None or type(rate) is float):
         names = read_list(credit, read_recovery(recovery), max_names)
         if names is not None:
-            return Market(names, read_rates(rate))
+            return Market(names, read_rates(rate, rate_name))
     shared, reading = reading is not None, reading or reading_of(options)
-    names = read_credit(credit, read_recovery(recovery), max_names, "credit", reading)
+    names = read_credit(credit, read_recovery(recovery), max_names, credit_name, reading)
     count = options.whole("names", None, high=max_names)
     if count is not None:
         names = _repeated(names, count)
     if reading.quoted or "spread_type" in options or "name_coupon" in options:
         names = _with_coupons(names, reading, own_coupon)
-    rates = read_rates(rate, "rate", reading)
+    rates = read_rates(rate, rate_name, reading)
     if not shared:
         reading.refuse_unused()
     return Market(names, rates, options.date("valuation_date", None))

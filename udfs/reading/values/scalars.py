@@ -32,6 +32,8 @@ DEFAULT_RECOVERY = 0.4
 STANDARD_COUPONS = (100.0, 300.0, 500.0, 1000.0)
 # 10,000% a year: default is then expected within days, and no name is quoted so.
 MAX_SPREAD_BP = 1_000_000.0
+# A bare coupon up to this is likelier to be in percent than in basis points.
+_LARGEST_PERCENT_COUPON = 10.0
 # Floats below this take the slow path, which knows COM's error codes.
 _ABOVE_ERROR_CODES = -2e9
 # Past this a float no longer holds every whole number.
@@ -178,19 +180,29 @@ def read_spread(cell: Cell, name: str, default: float | None = None) -> float:
     return spread_of(amount, name, of_name=True)
 
 
-def read_running(cell: Cell, name: str = "running_bp", default: float | None = None) -> float:
-    """Return a coupon, or a tranche's or basket's spread, given in basis points, as a fraction."""
-    if type(cell) is float and 0 <= cell <= MAX_SPREAD_BP:
-        return cell / BP
-    amount = read_amount(cell, name)
-    if amount is None:
-        return _default(default, name, "basis points")
-    return spread_of(amount, name, of_name=False)
+def read_running(cell: Cell, name: str = "running_bp", *, tiny: bool = False) -> float:
+    """Return a tranche's or basket's coupon, given in basis points, as a fraction.
+
+    With `tiny` it is a par spread, which may well be under a basis point.
+    """
+    amount = read_amount(cell, name) or _default(None, name, "basis points")
+    return spread_of(amount, name, of_name=not tiny)
+
+
+def coupon_of(amount: Amount, name: str) -> float:
+    """Return the coupon of a name, an index or a note as a fraction."""
+    if not amount.unit and 1 <= (bp := amount.value) <= _LARGEST_PERCENT_COUPON:
+        raise InputError(
+            name,
+            f"is {bp:.12g}, but coupons are in basis points",
+            f'for {bp:.12g}% type {100 * bp:.12g}, or type "{bp:.12g}bp" if so little is meant',
+        )
+    return spread_of(amount, name, of_name=True)
 
 
 def read_coupon(cell: Cell, name: str = "running_bp") -> float:
     """Return the coupon of a name, an index or a note, given in basis points, as a fraction."""
-    return read_running(cell, name)
+    return coupon_of(read_amount(cell, name) or _default(None, name, "basis points"), name)
 
 
 def read_whole(

@@ -103,7 +103,7 @@ def test_slips_of_unit_show_what_to_type():
         read_recovery(40)
     with pytest.raises(InputError, match=r"credit is 0\.012, .* type 120,"):
         read_spread(0.012, "credit")
-    assert read_spread("0.5bp", "credit") == read_running(0.5) == 0.00005
+    assert read_spread("0.5bp", "credit") == read_running(0.5, tiny=True) == 0.00005
     assert read_spread(0, "credit") == 0
     assert read_recovery("40%") == 0.4
 
