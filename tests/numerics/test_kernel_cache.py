@@ -41,12 +41,6 @@ def test_a_change_in_an_imported_file_compiles_again(package):
     assert run(package) == (2, False)
 
 
-def test_a_kernel_that_another_calls_has_no_machine_code_of_its_own(package):
-    run(package)
-    files = (package.parent / "cache").rglob("*.nbc")
-    assert [file.name.split(".")[0] for file in files] == ["outer"]
-
-
 def test_a_damaged_cache_is_replaced(package):
     run(package)
     for file in (package.parent / "cache").rglob("*.nbc"):

@@ -9,15 +9,16 @@ writable C-ordered float64 or int64.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from xl_pricer.numerics.compiling import Compiler, Kernel
+import numba
+
 from xl_pricer.numerics.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _compile(function: F, **options: Any) -> F:
-    options.update(nopython=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    dispatcher: Any = Kernel(function, targetoptions=options, pipeline_class=Compiler)
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    dispatcher: Any = numba.njit(function, **options)
     dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
 
