@@ -12,3 +12,5 @@ MAX_BOOK_NAMES = 10_000
 MAX_SCENARIOS = 10_000
 # Rows of the tables of pools and of scenarios: 500 days of 600 names.
 MAX_LONG_ROWS = 300_000
+# Quotes times unknowns in the linear programme for bounds, which holds a few dense copies.
+MAX_PROGRAMME_CELLS = 10_000_000

@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from xl_pricer.errors import InputError
+from xl_pricer.limits import MAX_PROGRAMME_CELLS
 from xl_pricer.market.conventions import swap_schedule
 from xl_pricer.market.tenor import Maturity
 from xl_pricer.numerics.arrays import Floats
+from xl_pricer.time_limit import allowed_seconds, check_time_limit
 from xl_pricer.tranches.calibration.bounds.programme import Programme
 from xl_pricer.tranches.calibration.quotes.diagnosis import (
     least_miss,
+    programme_shape,
     programme_work,
     remedy,
     shown_miss,
@@ -25,8 +28,6 @@ from xl_pricer.tranches.pricing import TranchePool, require_outstanding
 _ROUNDING = 1e-4
 # Room around the quotes for the solver's tolerance; each is tried if the one before proves short.
 _ROOM = (1e-9, 1e-6, _ROUNDING)
-# The work that Excel will wait for.
-_MOST_WORK = 30.0
 
 
 def upfront_bounds(
@@ -43,7 +44,7 @@ def upfront_bounds(
     """
     quotes.require_one_day("bounds belong")
     strips = weighted(quotes.strips(terms, one_curve=True))[0]
-    _require_affordable(strips, attach.size)
+    _check_size(strips, attach.size)
     least = least_miss(strips)
     if least > _ROUNDING and len(strips) > 1:
         # A fit prices each maturity at its own flat index, and what it can fit is not refused.
@@ -86,12 +87,21 @@ def _range(strips: Sequence[Strip], wanted: Strip, miss: float) -> list[float]:
     )
 
 
-def _require_affordable(strips: Sequence[Strip], count: int) -> None:
-    most = int(_MOST_WORK / (2.0 * programme_work(strips)))
-    if count > most:
-        rows = sum(len(strip.quotes) for strip in strips)
-        fewer = f"at most {most:,} tranches at a time, or " if most else ""
+def _check_size(strips: Sequence[Strip], tranches: int) -> None:
+    """Refuse a programme that would exhaust the memory, or that is past the time limit."""
+    rows, unknowns = programme_shape(strips)
+    if rows * unknowns > MAX_PROGRAMME_CELLS:
         raise InputError(
-            f"attach and detach give {count:,} tranches and quotes has {rows:,} rows, which is "
-            f"more work than one call can do: give {fewer}fewer quotes."
+            "quotes",
+            f"has {rows:,} rows, with too many different strikes for bounds to fit in memory",
+            "give fewer quotes",
         )
+    seconds_each = 2.0 * programme_work(strips)
+    most = int(min(allowed_seconds() / seconds_each, tranches))
+    fewer = f"at most {most:,} tranches at a time, or " if most else ""
+    check_time_limit(
+        tranches * seconds_each,
+        "attach and detach",
+        f"give {tranches:,} tranches and quotes has {rows:,} rows",
+        f"give {fewer}fewer quotes",
+    )

@@ -7,14 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.time_limit import allowed_seconds, check_time_limit
 from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.pools.finite_pool import FiniteSum
 from xl_pricer.tranches.pools.integration import recursion_work
 
-# Excel gives up on a call after about 90 seconds.
-_MOST_WORK = 30.0
 # Up to so many names of equal size, most of a pool's work falls to the recursion.
 _ROUGH_NAMES = 30
 
@@ -49,17 +47,17 @@ def _finite_work(loss: FiniteSum, strike: float) -> float:
     return 1.3e-6 * loss.amounts.size + 3e-9 * rough * recursion
 
 
-def require_affordable(strips: Sequence[Strip], work: float) -> None:
-    """Refuse a job on these strips that would outlast Excel's patience."""
-    if work <= _MOST_WORK:
+def require_affordable(strips: Sequence[Strip], estimated_seconds: float) -> None:
+    """Refuse a job on these strips that is past the caller's time limit."""
+    allowed = allowed_seconds()
+    if estimated_seconds <= allowed:
         return
     names = len(strips[0].pool.pool.weights)
-    count = sum(len(strip.quotes) for strip in strips)
+    rows = sum(len(strip.quotes) for strip in strips)
     remedies = [] if names == 1 else ["give one spread for the large-pool limit"]
-    if names == 1 or work / len(strips) <= _MOST_WORK:
-        remedies.append(f"give about {max(int(count * _MOST_WORK / work), 1):,} rows at a time")
+    if names == 1 or estimated_seconds / len(strips) <= allowed:
+        rows_that_fit = max(int(rows * allowed / estimated_seconds), 1)
+        remedies.append(f"give about {rows_that_fit:,} rows at a time")
     pool = "a large pool" if names == 1 else f"a pool of {names:,} names"
-    raise InputError(
-        f"quotes has {count:,} rows, which on {pool} is more work than one call can do: "
-        f"{', or '.join(remedies)}."
-    )
+    size = f"has {rows:,} rows on {pool}"
+    check_time_limit(estimated_seconds, "quotes", size, ", or ".join(remedies))

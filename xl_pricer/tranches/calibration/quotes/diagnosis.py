@@ -50,12 +50,17 @@ def diagnosis_work(strips: Sequence[Strip]) -> float:
     return _SOLVES * programme_work(strips)
 
 
-def programme_work(strips: Sequence[Strip]) -> float:
-    """Return the work of solving the strips' programme once, in the unit of `work_estimates`."""
+def programme_shape(strips: Sequence[Strip]) -> tuple[int, int]:
+    """Return how many quotes the strips' programme has, and about how many unknowns."""
     slices = len({strike for strip in strips for strike in (*strip.attach, *strip.detach)}) + 2
     times = min(sum(strip.pool.weights.times.size for strip in strips), 56)
-    quotes = sum(len(strip.quotes) for strip in strips)
-    return 5e-3 + 1e-7 * (slices * times) ** 2 + 2e-6 * slices * times * quotes
+    return sum(len(strip.quotes) for strip in strips), slices * times
+
+
+def programme_work(strips: Sequence[Strip]) -> float:
+    """Estimate the seconds that solving the strips' programme once takes."""
+    quotes, unknowns = programme_shape(strips)
+    return 5e-3 + 1e-7 * unknowns**2 + 2e-6 * unknowns * quotes
 
 
 def least_miss(strips: Sequence[Strip]) -> float:
