@@ -20,7 +20,7 @@ class InputError(ValueError):
 
     def about(self, argument: str) -> "InputError":
         """Return the same fault, for a caller that knows the argument by another name."""
-        return InputError(argument, self.problem, self.remedy)
+        return InputError(argument, self.problem, self.remedy) if self.problem else self
 
 
 def option(key: str) -> str:
@@ -32,3 +32,10 @@ def setting(key: str, value: object) -> str:
     """Return how a message shows an option with a value: "option names=125", or "--names 125"."""
     name = option(key)
     return f"{name} {value}" if name.startswith("--") else f"{name}={value}"
+
+
+def settings(**values: object) -> str:
+    """Return several options as they are typed together: "options a=1; b=2", or "--a 1 --b 2"."""
+    if all(option(key).startswith("--") for key in values):
+        return " ".join(setting(key, value) for key, value in values.items())
+    return "options " + "; ".join(f"{key}={value}" for key, value in values.items())

@@ -165,7 +165,7 @@ def test_every_layout_of_risk_is_full_reprices(k):
         ([["1Y", "5Y"], [50, "#N/A"]], "", "issuer_spread_bp row 2.*#N/A"),
         ([["Spread", "Recovery"], [50, 0.3]], "issuer_recovery=0.2", "Recovery column"),
         (50, "funding_bp=0.005", "funding_bp is 0.005, .* type 50"),
-        (50, "accrue=TRUE; frequency=365", "lower the option frequency"),
+        (50, "accrue=TRUE; frequency=365", "lower option frequency"),
     ],
 )
 def test_mistakes_are_refused(own, options, cause):

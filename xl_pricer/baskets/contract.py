@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.data import Credit
 
 # Weights that differ by less than this are equal ones, rounded.
@@ -30,25 +30,32 @@ class BasketContract:
         names, last = len(credit), self.last
         if not 1 <= self.k <= names:
             raise InputError(
-                f"k is {self.k}, but it must lie from 1 to the number of names, {names}: lower k, "
-                "or give more names (the option names repeats one spread)."
+                "k",
+                f"is {self.k}, but it must lie from 1 to the number of names, {names}",
+                f"lower k, or give more names ({option('names')} repeats one spread)",
             )
         if self.covers < 1 or last > names:
             raise InputError(
-                f"option covers is {self.covers}, but from default {self.k} on, {names} names "
-                f"leave {names - self.k + 1} to cover: give from 1 to that number."
+                option("covers"),
+                f"is {self.covers}, but from default {self.k} on, {names} names leave "
+                f"{names - self.k + 1} to cover",
+                "give from 1 to that number",
             )
         weights = credit.weights.tolist()
         if max(weights) - min(weights) > _SAME_WEIGHT * weights[0]:
             raise InputError(
-                "credit has unequal weights, but a basket pays the same notional on whichever "
-                "name defaults: remove the Weight column."
+                "credit",
+                "has unequal weights, but a basket pays the same notional on whichever name "
+                "defaults",
+                "remove the Weight column",
             )
         past = credit.defaulted.tolist().count(True)
         if past >= last:
             raise InputError(
-                f"k is {self.k} and credit marks {past} of its names Defaulted, so the protection "
-                "has been paid and nothing is left to price: raise k, or clear the marks."
+                "k",
+                f"is {self.k} and credit marks {past} of its names Defaulted, so the protection "
+                "has been paid and nothing is left to price",
+                "raise k, or clear the marks",
             )
         first = max(self.k - past, 1)
         return BasketContract(first, last - past - first + 1)

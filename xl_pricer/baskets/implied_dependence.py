@@ -51,8 +51,10 @@ def implied_dependence(
     least, most = (spread + extreme(map(miss, scan)) for extreme in (min, max))
     if most - least <= _FLAT * (_SAME_SHARE * most + _SAME_SPREAD):
         raise InputError(
-            f"spread_bp is {1e4 * spread:g}, but this basket is worth {1e4 * most:.6g} bp at every "
-            "dependence, so none is implied: use a contract that covers only some of its names."
+            "spread_bp",
+            f"is {1e4 * spread:g}, but this basket is worth {1e4 * most:.6g} bp at every "
+            "dependence, so none is implied",
+            "use a contract that covers only some of its names",
         )
     scan = sorted({*scan, *_turns(miss, scan, spread)})
     same = _SAME_SHARE * spread + _SAME_SPREAD
@@ -69,9 +71,10 @@ def implied_dependence(
     if not found:
         least, most = (1e4 * (spread + extreme(map(miss, scan))) for extreme in (min, max))
         raise InputError(
-            f"spread_bp is {1e4 * spread:g}, but a {family.parameter} from {lowest:g} to "
-            f"{family.most:g} gives only {least:.7g} to {most:.7g} bp: check the quote, k and the "
-            "names' spreads."
+            "spread_bp",
+            f"is {1e4 * spread:g}, but a {family.parameter} from {lowest:g} to "
+            f"{family.most:g} gives only {least:.7g} to {most:.7g} bp",
+            "check the quote, k and the names' spreads",
         )
     return [float(x) for x in found]
 

@@ -14,7 +14,7 @@ from xl_pricer.baskets.integration.default_rates import BasketRates
 from xl_pricer.baskets.integration.time_mesh import start_power
 from xl_pricer.baskets.integration.time_panels import CashFlows, Panels, legendre_transform
 from xl_pricer.baskets.model import BasketModel
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.conventions import discount_curve, swap_schedule
 from xl_pricer.market.credit_curves import par_spreads
 from xl_pricer.market.curves import CreditCurves
@@ -187,6 +187,7 @@ def _unmatched(model: BasketModel, name: str, quote: float, reached: float) -> I
     else:
         cause = "the earlier tenors alone already exceed it, at"
     return InputError(
-        f"option match_cds cannot reprice {name} to {1e4 * quote:g} bp, as {cause} "
-        f"{1e4 * reached:.6g} bp: check the quote, choose a milder model, or remove the option."
+        option("match_cds"),
+        f"cannot reprice {name} to {1e4 * quote:g} bp, as {cause} {1e4 * reached:.6g} bp",
+        "check the quote, choose a milder model, or remove the option",
     )

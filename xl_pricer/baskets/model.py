@@ -14,7 +14,7 @@ import numpy as np
 
 from xl_pricer.baskets.copulas.kumaraswamy import LEAST_SHAPE, MOST_SHAPE, Kumaraswamy, fit_shape
 from xl_pricer.baskets.copulas.registry import COPULAS
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option, setting
 from xl_pricer.numerics.arrays import Floats
 
 # The paper's Table I, from a very good economy to a very poor one.
@@ -47,22 +47,27 @@ class BasketModel:
 
     def __post_init__(self) -> None:
         if self.copula not in COPULAS:
-            raise InputError(f"copula is {self.copula!r}: use one of {', '.join(COPULAS)}.")
+            raise InputError(
+                option("copula"), f"is {self.copula!r}", f"use one of {', '.join(COPULAS)}"
+            )
         self._check_dependence("dependence", self.dependence)
         self._check_dof()
         if self.outer is not None:
-            self._check_dependence("option outer", self.outer)
+            self._check_dependence(option("outer"), self.outer)
             if self.outer > self.dependence:
                 raise InputError(
-                    f"option outer is {self.outer:g}, above dependence {self.dependence:g}, but a "
-                    "nested copula needs outer <= dependence: lower outer or raise dependence."
+                    option("outer"),
+                    f"is {self.outer:g}, above dependence {self.dependence:g}, but a nested "
+                    "copula needs outer <= dependence",
+                    "lower outer or raise dependence",
                 )
         for key, shape in (("lgd", self.lgd), ("shock", self.shock)):
             for letter, value in () if shape is None else (("a", shape.a), ("b", shape.b)):
                 if not LEAST_SHAPE <= value <= MOST_SHAPE:
                     raise InputError(
-                        f"option {key}_{letter} is {value:g}: give a Kumaraswamy shape from "
-                        f"{LEAST_SHAPE:g} to {MOST_SHAPE:,.0f}."
+                        option(f"{key}_{letter}"),
+                        f"is {value:g}",
+                        f"give a Kumaraswamy shape from {LEAST_SHAPE:g} to {MOST_SHAPE:,.0f}",
                     )
 
     def _check_dependence(self, argument: str, value: float) -> None:
@@ -70,24 +75,29 @@ class BasketModel:
         if not family.least <= value <= family.most:
             percent = family.most == 1.0 and 1.0 < value <= 100.0
             raise InputError(
-                f"{argument} is {value:g}, but the {self.copula} copula takes a {family.parameter} "
-                f"from {family.least:g} to {family.most:g}: "
-                + (f"type {value:g}% or {value / 100:g}." if percent else "give one in that range.")
+                argument,
+                f"is {value:g}, but the {self.copula} copula takes a {family.parameter} from "
+                f"{family.least:g} to {family.most:g}",
+                f"type {value:g}% or {value / 100:g}" if percent else "give one in that range",
             )
 
     def _check_dof(self) -> None:
         if not COPULAS[self.copula].has_dof:
             if self.dof is not None:
-                raise InputError(f"the {self.copula} copula has no dof: remove the option.")
+                raise InputError(
+                    f"the {self.copula} copula", "has no dof", f"remove {option('dof')}"
+                )
         elif self.dof is None:
             raise InputError(
-                f"the {self.copula} copula needs its degrees of freedom: add an option such as "
-                "dof=4."
+                f"the {self.copula} copula",
+                "needs its degrees of freedom",
+                f"add {setting('dof', 4)}, for example",
             )
         elif not LEAST_DOF <= self.dof <= MOST_DOF:
             raise InputError(
-                f"option dof is {self.dof:g}: give degrees of freedom from {LEAST_DOF:g} to "
-                f"{MOST_DOF:,.0f}."
+                option("dof"),
+                f"is {self.dof:g}",
+                f"give degrees of freedom from {LEAST_DOF:g} to {MOST_DOF:,.0f}",
             )
 
     def loss_shapes(self, recovery: Floats) -> Floats:
@@ -105,18 +115,21 @@ class BasketModel:
         widest = math.sqrt(recovery * (1.0 - recovery))
         if widest == 0.0:
             raise InputError(
-                f"recovery is {recovery:.0%}, which leaves the loss no room to vary: raise it, or "
-                "remove the option outer."
+                "recovery",
+                f"is {recovery:.0%}, which leaves the loss no room to vary",
+                f"raise it, or remove {option('outer')}",
             )
         a, b = fit_shape(1.0 - recovery, float(self.lgd_sd))
         if not (min(a, b) >= LEAST_SHAPE and b < 1e300):
             remedy = (
                 f"give one clearly below {widest:.1%}"
                 if self.lgd_sd > 0.5 * widest
-                else "raise it, or remove the option outer for a fixed recovery"
+                else f"raise it, or remove {option('outer')} for a fixed recovery"
             )
             raise InputError(
-                f"option lgd_sd is {100 * self.lgd_sd:g}%, which no Kumaraswamy loss with a "
-                f"recovery of {100 * recovery:g}% has: {remedy}."
+                option("lgd_sd"),
+                f"is {100 * self.lgd_sd:g}%, which no Kumaraswamy loss with a recovery of "
+                f"{100 * recovery:g}% has",
+                remedy,
             )
         return a, b

@@ -113,8 +113,10 @@ def integrate(
         panels, times = panels.joined(~chosen, fresh), fresh.times(size, *end)
     if not max(missed / covers, protection_error / scales[1]) <= _UNSOUND:
         raise InputError(
-            "this basket cannot be priced accurately: check that the spreads, recoveries and "
-            "shock shapes are in their units and not extreme."
+            "this basket",
+            "cannot be priced accurately",
+            "check that the spreads, recoveries and shock shapes are in their units and not "
+            "extreme",
         )
     return Integral(protection if protection > _NOTHING else 0.0, annuity, panels, size)
 
@@ -156,8 +158,10 @@ class Basket:
         priced = self._priced(contracts, 1.0)
         if not all(annuity > 0.0 for _, annuity, _ in priced):
             raise InputError(
-                "credit is so risky that the rebated accrued outweighs all the premium to come, "
-                "so no running spread is par: check the spreads and recoveries."
+                "credit",
+                "is so risky that the rebated accrued outweighs all the premium to come, so no "
+                "running spread is par",
+                "check the spreads and recoveries",
             )
         return [protection / annuity for protection, annuity, _ in priced]
 

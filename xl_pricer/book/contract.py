@@ -124,8 +124,10 @@ def require_finite(*figures: Floats) -> None:
     """Refuse NaN and infinity."""
     if not all(np.isfinite(each).all() for each in figures):
         raise InputError(
-            "the trade has no finite value: check that its notional, spreads, rate and maturity "
-            "are in their units and not extreme."
+            "the trade",
+            "has no finite value",
+            "check that its notional, spreads, rate and maturity are in their units and not "
+            "extreme",
         )
 
 

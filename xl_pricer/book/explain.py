@@ -92,8 +92,10 @@ def _matured(
     paid, live = old.with_issuer(new.issuer).settle(start, _steps(start.credit, credit)[0], end)
     if paid.any() or not live.all():
         raise InputError(
-            f"the trade matured on {end} and credit_after has a new default that it covers, which "
-            "may have come before or after: explain the days on either side of that apart."
+            "the trade",
+            f"matured on {end} and credit_after has a new default that it covers, which may have "
+            "come before or after",
+            "explain the days on either side of that apart",
         )
     return parts
 
@@ -102,13 +104,15 @@ def _steps(before: Credit, after: Credit) -> tuple[Credit, Credit]:
     """Return the names with the new defaults at their final recoveries; then new spreads too."""
     for name in np.flatnonzero(before.defaulted & ~after.defaulted):
         raise InputError(
-            f"credit_before marks {before.names[name]} as Defaulted and credit_after does not: "
-            "mark it in both, or check that the two are in order."
+            "credit_before",
+            f"marks {before.names[name]} as Defaulted and credit_after does not",
+            "mark it in both, or check that the two are in order",
         )
     if not np.allclose(before.weights, after.weights, rtol=1e-9, atol=0.0):
         raise InputError(
-            "credit_before and credit_after weigh the pool's names differently: give the weights "
-            "once, in pools."
+            "credit_before and credit_after",
+            "weigh the pool's names differently",
+            "give the weights once, in pools",
         )
     recovery = np.where(after.defaulted & ~before.defaulted, after.recovery, before.recovery)
     spreads = np.where(after.defaulted[:, None], 0.0, before.spreads)

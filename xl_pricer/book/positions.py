@@ -33,8 +33,10 @@ class LinearSwaps(Swaps[LinearSwap]):
         """All positions have the same legs."""
         if market.credit.defaulted.all():
             raise InputError(
-                f"credit marks {market.credit.names[0]} as Defaulted, and the trade has no other "
-                "live name, so it has ended: remove it."
+                "credit",
+                f"marks {market.credit.names[0]} as Defaulted, and the trade has no other live "
+                "name, so it has ended",
+                "remove it",
             )
         legs = self.positions[0].legs(market, maturity)
         return np.concatenate([swap.values(legs) for swap in self.positions])
@@ -157,8 +159,10 @@ class Notes(Product[NoteTrade]):
         """Return the values."""
         if self.issuer.defaulted[0]:
             raise InputError(
-                f"credit marks the issuer {self.issuer.names[0]} as Defaulted, so the note has "
-                "already been redeemed at recovery: remove it."
+                "credit",
+                f"marks the issuer {self.issuer.names[0]} as Defaulted, so the note has already "
+                "been redeemed at recovery",
+                "remove it",
             )
         return np.array([each.value(market, maturity) for each in self.positions])
 
@@ -195,7 +199,7 @@ class Notes(Product[NoteTrade]):
         correlation = model.loading**2 + size
         if not 0.0 <= correlation <= 1.0:
             raise InputError(
-                f"the square of the note's loading is {correlation:g}: leave it from 0 to 1."
+                "the square of the note's loading", f"is {correlation:g}", "leave it from 0 to 1"
             )
         loading = math.copysign(math.sqrt(correlation), model.loading)
         return self.with_model(replace(model, loading=loading))
@@ -232,6 +236,7 @@ def _recovered(before: Credit, after: Credit) -> float:
 
 def _no_correlation(subject: str) -> InputError:
     return InputError(
-        f"{subject} has no correlation to shift: give the shift for other pools only, or compare "
-        "two sets of parameters with BOOK_EXPLAIN."
+        subject,
+        "has no correlation to shift",
+        "give the shift for other pools only, or compare two sets of parameters with BOOK_EXPLAIN",
     )

@@ -125,7 +125,8 @@ def _shifted(product: Product, shift: float) -> Product:
         # A shift down to 0 must not pass it by rounding.
         return product.shifted(max(shift, shift * (1.0 - 1e-14)))
     except InputError as error:
-        raise InputError(f"under a Correlation shift of {shift:g}, {error}") from None
+        problem = f"{error.problem}, under a Correlation shift of {shift:g}"
+        raise InputError(error.argument, problem, error.remedy) from None
 
 
 def _moved(credit: Credit, moves: Floats) -> Credit:
@@ -133,8 +134,9 @@ def _moved(credit: Credit, moves: Floats) -> Credit:
     recovery = np.maximum(credit.recovery + moves[RECOVERY] * ~credit.defaulted, 0.0)
     if recovery.max() >= 1.0:
         raise InputError(
-            f"the Recovery shift takes {credit.names[int(recovery.argmax())]} to "
-            f"{recovery.max():.0%}: give one that leaves every recovery below 100%."
+            "the Recovery shift",
+            f"takes {credit.names[int(recovery.argmax())]} to {recovery.max():.0%}",
+            "give one that leaves every recovery below 100%",
         )
     defaulted = credit.defaulted | (moves[DEFAULTS] > 0.0)
     spreads = np.maximum(credit.spreads * moves[FACTOR, :, None] + moves[SHIFT, :, None], 0.0)

@@ -27,7 +27,8 @@ def quoted_spread(market: Market, maturity: Maturity, upfront: float, running: f
         extremes = CreditCurves(knots, np.array([[0.0], [MAX_HAZARD]]))
         least, most = cds_legs(schedule, discount, extremes, recovery).upfront(running)
         raise InputError(
-            f"upfront is {upfront:.6g}, which no spread gives at {1e4 * running:.6g} bp running: "
-            f"give a fraction from {least:.6g} to {most:.6g}."
+            "upfront",
+            f"is {upfront:.6g}, which no spread gives at {1e4 * running:.6g} bp running",
+            f"give a fraction from {least:.6g} to {most:.6g}",
         )
     return float(spread[0])

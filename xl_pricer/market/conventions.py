@@ -73,7 +73,7 @@ def _discount_curve(rates: ZeroRates, valuation: date | None) -> DiscountCurve:
     for pillar, rate in zip(rates.pillars, rates.rates, strict=True):
         if zeros.setdefault(_pillar_time(valuation, pillar), rate) != rate:
             raise InputError(
-                f"rate has a second, different rate for the day of {pillar}: remove one."
+                "rate", f"has a second, different rate for the day of {pillar}", "remove one"
             )
     times, levels = np.array([(0.0, 0.0), *sorted(zeros.items())]).T
     return DiscountCurve(times[:-1].copy(), np.diff(times * levels) / np.diff(times))
@@ -85,7 +85,8 @@ def _pillar_time(valuation: date | None, pillar: Maturity) -> float:
     day = add_months(valuation, pillar.months) if isinstance(pillar, Tenor) else pillar
     if day <= valuation:
         raise InputError(
-            f"rate has the pillar {day}, which is not after the valuation date {valuation}: "
-            "remove that row."
+            "rate",
+            f"has the pillar {day}, which is not after the valuation date {valuation}",
+            "remove that row",
         )
     return years_between(valuation, day)

@@ -56,8 +56,10 @@ def fitted_curves(
     for shorter, longer in zip(order, order[1:], strict=False):
         if ends[shorter] == ends[longer]:
             raise InputError(
-                f"credit has the tenors {credit.tenors[shorter]} and {credit.tenors[longer]}, "
-                "which end together on this valuation date: remove one."
+                "credit",
+                f"has the tenors {credit.tenors[shorter]} and {credit.tenors[longer]}, which end "
+                "together on this valuation date",
+                "remove one",
             )
     curves = Bootstrap(np.array([0.0, *sorted(ends)[:-1]]), discount, credit.recovery)
     for column in order:
@@ -108,13 +110,16 @@ def par_spreads(
 
 def _no_hazard(credit: Credit, name: int, column: int, *, negative: bool) -> InputError:
     tenor = f" at {credit.tenors[column]}" if credit.tenors else ""
-    quote = f"credit gives {credit.names[name]} {1e4 * credit.spreads[name, column]:.6g} bp{tenor}"
+    quote = f"{credit.names[name]} {1e4 * credit.spreads[name, column]:.6g} bp{tenor}"
     if negative:
         return InputError(
-            f"{quote}, so far below its shorter tenors that it needs a negative hazard: "
-            "raise that spread or lower the shorter ones."
+            "credit",
+            f"gives {quote}, so far below its shorter tenors that it needs a negative hazard",
+            "raise that spread or lower the shorter ones",
         )
     return InputError(
-        f"{quote}, more than any hazard gives at a recovery of {100 * credit.recovery[name]:.6g}%: "
-        "lower that spread or the recovery."
+        "credit",
+        f"gives {quote}, more than any hazard gives at a recovery of "
+        f"{100 * credit.recovery[name]:.6g}%",
+        "lower that spread or the recovery",
     )

@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.limits import MAX_YEARS
 from xl_pricer.market.tenor import Maturity, Tenor
 
@@ -64,15 +64,17 @@ def maturity_date(valuation: date, maturity: Maturity) -> date:
         longest = Tenor(12 * MAX_YEARS)
         if end > max(tenor_date(valuation, longest), add_months(valuation, longest.months)):
             raise InputError(
-                f"maturity is {end}, more than {MAX_YEARS} years after the valuation date "
-                f"{valuation}: give an earlier one."
+                "maturity",
+                f"is {end}, more than {MAX_YEARS} years after the valuation date {valuation}",
+                "give an earlier one",
             )
     elif maturity == Tenor(0):
         end = tenor_date(valuation, Tenor(0))
         if end <= valuation:
             raise InputError(
-                f"The tenor 0M ended on {end}, and there is no other until the next roll: leave it "
-                "out, or give 3M or longer."
+                "the tenor 0M",
+                f"ended on {end}, and there is no other until the next roll",
+                "leave it out, or give 3M or longer",
             )
     else:
         years = checked_years(maturity)
@@ -83,8 +85,9 @@ def maturity_date(valuation: date, maturity: Maturity) -> date:
             end = valuation + timedelta(days=round(years * DAYS_A_YEAR))
     if end <= valuation:
         raise InputError(
-            f"maturity is {end}, which is not after the valuation date {valuation}: "
-            "give a later maturity."
+            "maturity",
+            f"is {end}, which is not after the valuation date {valuation}",
+            "give a later maturity",
         )
     return end
 
@@ -93,12 +96,14 @@ def checked_years(maturity: float | Tenor) -> float:
     """Return a maturity's years, refusing one that is not positive or is past the limit."""
     years = maturity.months / 12 if isinstance(maturity, Tenor) else float(maturity)
     if not 0.0 < years <= MAX_YEARS:
-        raise InputError(f"maturity is {years:g} years: give one above 0 and up to {MAX_YEARS}.")
+        raise InputError(
+            "maturity", f"is {years:g} years", f"give one above 0 and up to {MAX_YEARS}"
+        )
     return years
 
 
 def checked_valuation(valuation: date) -> date:
     """Return a valuation date, refusing one that leaves the calendar no room."""
     if not date.min.year + 1 < valuation.year < date.max.year - MAX_YEARS - 1:
-        raise InputError(f"valuation_date is {valuation}: check its year.")
+        raise InputError(option("valuation_date"), f"is {valuation}", "check its year")
     return valuation

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.bootstrap import MAX_HAZARD
 from xl_pricer.market.conventions import credit_curves, discount_curve, swap_schedule
 from xl_pricer.market.credit_curves import flat_spreads, flat_upfronts, hazard_end, par_spreads
@@ -48,7 +48,7 @@ def move_index(market: Market, maturity: Maturity, size: float) -> Market:
     index = market.index
     spreads = [index_spread(market, maturity, end) for end in index.maturities or (maturity,)]
     if not min(spreads) + size >= 0.0:
-        raise InputError("the index is too near 0 to be lowered.")
+        raise InputError("the index", "is too near 0 to be lowered", "give a wider one")
     moved = replace(index, quotes=tuple(spread + size for spread in spreads), as_upfronts=False)
     return scale_to_index(replace(market, index=moved), maturity)
 
@@ -121,8 +121,9 @@ def _meet_quote(
         if index.coupon is not None:
             level = f"a price of {100 - 100 * limit:.6g}"
         return InputError(
-            f"the index is {shown}, but the names in credit give {level} even {reason}: check the "
-            "index quote, its coupon and its maturity."
+            "the index",
+            f"is {shown}, but the names in credit give {level} even {reason}",
+            "check the index quote, its coupon and its maturity",
         )
 
     least = miss(0.0)
@@ -173,8 +174,9 @@ def _requoted(market: Market, maturity: Maturity, curves: CreditCurves) -> Credi
 
 def _nothing_to_scale(quote: str) -> InputError:
     return InputError(
-        f"the index is {quote}, but no live name in credit has a spread to scale: give the names' "
-        "spreads."
+        "the index",
+        f"is {quote}, but no live name in credit has a spread to scale",
+        "give the names' spreads",
     )
 
 
@@ -205,10 +207,11 @@ def _scale_spreads(market: Market, maturity: Maturity, end: Maturity, quote: flo
             slope = (reached - gap) / (trial - shift)
         shift, gap, scaled = trial, reached, candidate
     raise InputError(
-        f"the index is {1e4 * quote:.6g} bp, but the names in credit average "
-        f"{1e4 * intrinsic:.6g} bp and their curves scale only to "
-        f"{1e4 * quote * math.exp(gap):.6g} bp: add the option index_coupon, which scales "
-        "their hazards instead, or give an index nearer to them."
+        "the index",
+        f"is {1e4 * quote:.6g} bp, but the names in credit average {1e4 * intrinsic:.6g} "
+        f"bp and their curves scale only to {1e4 * quote * math.exp(gap):.6g} bp",
+        f"add {option('index_coupon')}, which scales their hazards instead, or give an index "
+        "nearer to them",
     )
 
 

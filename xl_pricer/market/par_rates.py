@@ -65,8 +65,10 @@ def zero_rates(
     for shorter, longer in pairwise(order):
         if legs[shorter][0][-1] == legs[longer][0][-1]:
             raise InputError(
-                f"rates has the tenors {maturity_label(tenors[shorter])} and "
-                f"{maturity_label(tenors[longer])}, which end on the same day: remove one."
+                "rates",
+                f"has the tenors {maturity_label(tenors[shorter])} and "
+                f"{maturity_label(tenors[longer])}, which end on the same day",
+                "remove one",
             )
     times, zeros = [0.0], [0.0]
     for i in order:
@@ -90,8 +92,10 @@ def _last_zero(
 
     if not value(-_WIDEST_RATE) > 0.0 > value(_WIDEST_RATE):
         raise InputError(
-            f"rates has {100 * par:.6g}% at {maturity_label(tenor)}, which no discount factor "
-            "gives after the shorter tenors: check that rate and its unit."
+            "rates",
+            f"has {100 * par:.6g}% at {maturity_label(tenor)}, which no discount factor gives "
+            "after the shorter tenors",
+            "check that rate and its unit",
         )
     return float(brentq(value, -_WIDEST_RATE, _WIDEST_RATE, xtol=1e-16, disp=False))
 
@@ -101,12 +105,14 @@ def _fixed_leg(
 ) -> tuple[list[date], list[float]]:
     """Return the start and the payment dates, counted back from the end, and the accruals."""
     if isinstance(tenor, date):
-        raise InputError(f"rates has the date {tenor}: give each rate's tenor, such as 6M or 5Y.")
+        raise InputError(
+            "rates", f"has the date {tenor}", "give each rate's tenor, such as 6M or 5Y"
+        )
     length = tenor.months if isinstance(tenor, Tenor) else 12.0 * tenor
     months = round(length)
     if not months or abs(length - months) > _WHOLE_MONTH:
         if length > 12.0:
-            raise InputError(f"rates has the tenor {maturity_label(tenor)}: give whole months.")
+            raise InputError("rates", f"has the tenor {maturity_label(tenor)}", "give whole months")
         dates = [spot, following(spot + timedelta(max(round(length / 12.0 * DAYS_A_YEAR), 1)))]
     elif months <= 12:
         dates = [spot, _modified_following(add_months(spot, months))]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 
 
 @dataclass(frozen=True, order=True)
@@ -23,13 +23,15 @@ def simple_years(maturity: Maturity, argument: str = "maturity") -> float:
     """Return the time to `maturity` under the simple conventions, which know no dates."""
     if isinstance(maturity, date):
         raise InputError(
-            f"{argument} is the date {maturity}, but there is no valuation date: "
-            "add the option valuation_date, or give years."
+            argument,
+            f"is the date {maturity}, but there is no valuation date",
+            f"add {option('valuation_date')}, or give years",
         )
     if isinstance(maturity, Tenor) and not maturity.months:
         raise InputError(
-            f"{argument} is 0M, which ends on a roll date, but there is no valuation date: "
-            "add the option valuation_date, or leave that tenor out."
+            argument,
+            "is 0M, which ends on a roll date, but there is no valuation date",
+            f"add {option('valuation_date')}, or leave that tenor out",
         )
     return maturity.months / 12 if isinstance(maturity, Tenor) else float(maturity)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_pricer.baskets.contract import BasketContract
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.conventions import credit_curves, discount_curve
 from xl_pricer.market.curves import CreditCurves, DiscountCurve
 from xl_pricer.market.data import Credit, Market
@@ -77,16 +77,20 @@ class NoteCurves:
         past = int(credit.defaulted.sum())
         if 1 <= note.k <= past:
             raise InputError(
-                f"k is {note.k} and credit marks {past} of its names Defaulted, so the note has "
-                "already been redeemed at recovery: raise k, or clear the marks."
+                "k",
+                f"is {note.k} and credit marks {past} of its names Defaulted, so the note has "
+                "already been redeemed at recovery",
+                "raise k, or clear the marks",
             )
         k, live = BasketContract(note.k).remaining(credit).k, ~credit.defaulted
         names = credit_curves(market, note.maturity)
         coupons, discount = note.coupons(market), discount_curve(market)
         if note.accrue and coupons.schedule.pay.size > _MOST_ACCRUING_PERIODS:
             raise InputError(
-                f"option accrue is TRUE on a note of {coupons.schedule.pay.size:,} coupons, but "
-                f"takes at most {_MOST_ACCRUING_PERIODS}: lower the option frequency."
+                option("accrue"),
+                f"is TRUE on a note of {coupons.schedule.pay.size:,} coupons, but takes at most "
+                f"{_MOST_ACCRUING_PERIODS}",
+                f"lower {option('frequency')}",
             )
         return cls(
             k,

@@ -90,5 +90,5 @@ def _forwards(schedule: Schedule, discount: DiscountCurve) -> Floats:
     annuities = schedule.accrual * factors[1:]
     annuities[0] -= schedule.accrued
     if annuities[0] <= 0.0 < schedule.accrued:
-        raise InputError("rate is too high for a floating coupon to have a forward: lower it.")
+        raise InputError("rate", "is too high for a floating coupon to have a forward", "lower it")
     return -np.diff(factors) / annuities

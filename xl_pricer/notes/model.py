@@ -22,9 +22,9 @@ class NoteModel:
 
     def __post_init__(self) -> None:
         if not -1.0 <= self.loading <= 1.0:
-            raise InputError(f"loading is {self.loading:g}: give one from -1 to 1.")
+            raise InputError("loading", f"is {self.loading:g}", "give one from -1 to 1")
         if not 0.0 <= self.alpha <= 1.0:
-            raise InputError(f"alpha is {self.alpha:g}: give one from 0 to 1.")
+            raise InputError("alpha", f"is {self.alpha:g}", "give one from 0 to 1")
 
     @property
     def name_noise(self) -> float:

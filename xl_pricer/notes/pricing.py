@@ -16,7 +16,7 @@ from functools import cache
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.curves import CreditCurves
 from xl_pricer.market.data import Market
 from xl_pricer.notes.contract import Note, NoteCurves, stack_curves
@@ -83,8 +83,10 @@ class NoteLegs:
         if self.annuity - self.accrued <= NEGLIGIBLE:
             paid = ", given the accrued that the buyer pays" if self.accrued else ""
             raise InputError(
-                "the note is too unlikely to reach its first coupon for any coupon to bring it to "
-                f"par{paid}: lower the spreads, raise k or the option frequency, or use BCLN_PRICE."
+                "the note",
+                "is too unlikely to reach its first coupon for any coupon to bring it to "
+                f"par{paid}",
+                f"lower the spreads, raise k or {option('frequency')}, or use BCLN_PRICE",
             )
         lacking = self.shortfall - (self.floating - self.floating_accrued)
         return lacking / (self.annuity - self.accrued)
@@ -206,8 +208,9 @@ class _Integral:
 
 def _unconverged() -> InputError:
     return InputError(
-        "the note's integral does not converge at these inputs: move loading away from -1 and 1, "
-        "or use BCLN_SIMULATE."
+        "the note's integral",
+        "does not converge at these inputs",
+        "move loading away from -1 and 1, or use BCLN_SIMULATE",
     )
 
 

@@ -47,7 +47,7 @@ def shift_spreads(market: Market, shifts: Floats | float = SPREAD_BUMP) -> Marke
     credit = market.credit
     spreads = credit.spreads + shifts * ~credit.defaulted[:, None]
     if (spreads < 0.0).any():
-        raise InputError("credit has a spread too near 0 to be lowered.")
+        raise InputError("credit", "has a spread too near 0 to be lowered", "give a wider one")
     return replace(market, credit=replace(credit, spreads=spreads))
 
 
@@ -120,7 +120,9 @@ def bump_recovery(market: Market, size: float = RECOVERY_BUMP) -> Market:
     credit = market.credit
     recovery = credit.recovery + size * ~credit.defaulted
     if (((recovery < 0.0) | (recovery >= 1.0)) & ~credit.defaulted).any():
-        raise InputError("recovery is too near 0 or 100% to be moved.")
+        raise InputError(
+            "recovery", "is too near 0 or 100% to be moved", "give one further from both"
+        )
     return replace(market, credit=replace(credit, recovery=recovery))
 
 
@@ -232,10 +234,12 @@ def worst_jump(market: Market, jumps: Floats) -> float:
 
 
 def _first_allowed(measure: Callable[[float], T], label: str) -> T:
-    reasons = []
+    refusals = []
     for share in _FALLBACKS:
         try:
             return measure(share)
         except InputError as error:
-            reasons.append(str(error))
-    raise InputError(f"{label} has no value, as its bump is refused both ways: {reasons[0]}")
+            refusals.append(error)
+    first = refusals[0]
+    problem = f"has no value, as its bump is refused both ways ({first.argument} {first.problem})"
+    raise InputError(label, problem, first.remedy)

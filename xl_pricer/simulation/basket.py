@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_pricer.baskets.contract import BasketContract
 from xl_pricer.baskets.model import BasketModel
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.conventions import discount_curve, swap_schedule
 from xl_pricer.market.curves import CreditCurves
 from xl_pricer.market.data import Credit, Market
@@ -107,8 +107,9 @@ def simulate_basket(
         totals.join(other)
     if not (totals.legs.bottom > 0.0 and totals.single_names[1].min() > 0.0):
         raise InputError(
-            "the simulated defaults come too early for any running spread to pay for them: lower "
-            "the spreads, or raise the option paths."
+            "the simulated defaults",
+            "come too early for any running spread to pay for them",
+            f"lower the spreads, or raise {option('paths')}",
         )
     at_risk = np.count_nonzero(curves.cumulative_hazard(np.array([schedule.maturity])))
     worst_loss = 1.0 if shapes is not None else 1.0 - float(recovery.min())
@@ -126,8 +127,9 @@ def _copula(model: BasketModel, credit: Credit, matrix: Floats | None) -> Copula
     if model.copula in _ARCHIMEDEAN:
         if matrix is not None:
             raise InputError(
-                f"dependence is a matrix, but the {model.copula} copula has one theta for all "
-                "names: give one number, or use the gaussian or student copula."
+                "dependence",
+                f"is a matrix, but the {model.copula} copula has one theta for all names",
+                "give one number, or use the gaussian or student copula",
             )
         return _ARCHIMEDEAN[model.copula](model.dependence, model.outer)
     names, outer = int((~credit.defaulted).sum()), model.outer or 0.0
@@ -147,14 +149,17 @@ def _within_group(matrix: Floats, credit: Credit, outer: float) -> Floats:
     names = len(credit)
     if matrix.shape != (names, names):
         raise InputError(
-            f"dependence is {matrix.shape[0]} by {matrix.shape[1]} cells, but credit has {names} "
-            f"names: give one number, or a {names} by {names} correlation matrix."
+            "dependence",
+            f"is {matrix.shape[0]} by {matrix.shape[1]} cells, but credit has {names} names",
+            f"give one number, or a {names} by {names} correlation matrix",
         )
     check_correlations(matrix, "dependence")
     rest = matrix[np.ix_(~credit.defaulted, ~credit.defaulted)] - outer
     if outer and least_eigenvalue(rest) < 0.0:
         raise InputError(
-            f"option outer is {outer:g}, but the dependence matrix less that in every cell is not "
-            "positive semi-definite, so defaults and losses cannot be tied so closely: lower outer."
+            option("outer"),
+            f"is {outer:g}, but the dependence matrix less that in every cell is not positive "
+            "semi-definite, so defaults and losses cannot be tied so closely",
+            "lower outer",
         )
     return square_root(rest)

@@ -17,22 +17,26 @@ def check_correlations(matrix: Floats, argument: str) -> None:
 
     for row in np.flatnonzero(~(np.abs(matrix.diagonal() - 1.0) <= _ROUNDING))[:1]:
         raise InputError(
-            f"{argument} has {entry(row, row)}, but a correlation matrix has 1 all along its "
-            "diagonal: type 1 there."
+            argument,
+            f"has {entry(row, row)}, but a correlation matrix has 1 all along its diagonal",
+            "type 1 there",
         )
     for row, column in np.argwhere(~(np.abs(matrix) <= 1.0 + _ROUNDING))[:1]:
-        raise InputError(f"{argument} has {entry(row, column)}: give correlations from -1 to 1.")
+        raise InputError(argument, f"has {entry(row, column)}", "give correlations from -1 to 1")
     for row, column in np.argwhere(np.abs(matrix - matrix.T) > _ROUNDING)[:1]:
         raise InputError(
-            f"{argument} is not symmetric, with {entry(row, column)} but {entry(column, row)}: "
-            "make them equal."
+            argument,
+            f"is not symmetric, with {entry(row, column)} but {entry(column, row)}",
+            "make them equal",
         )
     least = least_eigenvalue(matrix)
     if least < 0.0:
         raise InputError(
-            f"{argument} is not positive semi-definite (its smallest eigenvalue is {least:.3g}), "
-            "so no names can have these correlations together: correct them, or multiply those "
-            f"off the diagonal by {np.floor(1e4 / (1.0 - least)) / 1e4:g}."
+            argument,
+            f"is not positive semi-definite (its smallest eigenvalue is {least:.3g}), so no names "
+            "can have these correlations together",
+            "correct them, or multiply those off the diagonal by "
+            f"{np.floor(1e4 / (1.0 - least)) / 1e4:g}",
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.data import Credit, Market
 from xl_pricer.notes.contract import Note, NoteCurves, stack_curves
 from xl_pricer.notes.model import NoteModel
@@ -62,8 +62,10 @@ def simulate_note(
         ended += block_ended
     if not legs.bottom > 0.0:
         raise InputError(
-            f"too few of the {sampling.paths:,} paths reach the note's first coupon for any coupon "
-            "to bring it to par: raise the option paths, or lower the spreads."
+            option("paths"),
+            f"is {sampling.paths:,}, and too few of them reach the note's first coupon for any "
+            "coupon to bring it to par",
+            "raise it, or lower the spreads",
         )
     risky = curves.cumulative_hazard(np.array([schedule.maturity]))[:, 0] > 0.0
     can_end = risky[-1] or risky[:-1].sum() >= terms.k
@@ -101,9 +103,10 @@ def _full(matrix: Floats, credit: Credit) -> Elliptical:
     names = len(credit)
     if matrix.shape not in ((names, names), (names + 1, names + 1)):
         raise InputError(
-            f"loading is {matrix.shape[0]} by {matrix.shape[1]} cells, but credit has {names} "
-            f"names: give one loading, a {names} by {names} correlation matrix, or one with a last "
-            "row and column for the issuer."
+            "loading",
+            f"is {matrix.shape[0]} by {matrix.shape[1]} cells, but credit has {names} names",
+            f"give one loading, a {names} by {names} correlation matrix, or one with a last row "
+            "and column for the issuer",
         )
     check_correlations(matrix, "loading")
     whole = np.eye(names + 1)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.limits import MAX_PATHS
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.jit import summing_kernel
@@ -36,9 +36,13 @@ class Sampling:
 
     def __post_init__(self) -> None:
         if not LEAST_PATHS <= self.paths <= MAX_PATHS:
-            raise InputError(f"paths is {self.paths:,}: give from {LEAST_PATHS} to {MAX_PATHS:,}.")
+            raise InputError(
+                option("paths"), f"is {self.paths:,}", f"give from {LEAST_PATHS} to {MAX_PATHS:,}"
+            )
         if not 0 <= self.seed < 2**63:
-            raise InputError(f"seed is {self.seed}: give a whole number from 0 to 2^63 - 1.")
+            raise InputError(
+                option("seed"), f"is {self.seed}", "give a whole number from 0 to 2^63 - 1"
+            )
 
     def run(self, block: Callable[[Batches], T], names: int) -> list[T]:
         """Return `block` of each run of batches, in order. A batch is a stream and its paths.

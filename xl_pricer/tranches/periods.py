@@ -10,7 +10,7 @@ from datetime import date
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.conventions import credit_curves, discount_curve, swap_schedule
 from xl_pricer.market.credit_curves import hazard_end, par_spreads
 from xl_pricer.market.curves import CreditCurves
@@ -44,8 +44,9 @@ def years_to(market: Market, end: Maturity) -> float:
     if isinstance(end, date):
         if market.valuation_date is None:
             raise InputError(
-                f"params has the maturity {end}, but there is no valuation date: add the option "
-                "valuation_date."
+                "params",
+                f"has the maturity {end}, but there is no valuation date",
+                f"add {option('valuation_date')}",
             )
         if end <= market.valuation_date:
             return 0.0
@@ -57,8 +58,10 @@ def period_ends(market: Market, periods: Sequence[Period]) -> tuple[float, ...]:
     years = tuple(years_to(market, period.end) for period in periods)
     if years and not years[-1]:
         raise InputError(
-            f"params was fitted to maturities up to {periods[-1].end}, none of which is after the "
-            f"valuation date {market.valuation_date}: fit that day's quotes."
+            "params",
+            f"was fitted to maturities up to {periods[-1].end}, none of which is after the "
+            f"valuation date {market.valuation_date}",
+            "fit that day's quotes",
         )
     return years[:-1]
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.conventions import discount_curve, swap_schedule
 from xl_pricer.market.curves import CreditCurves
 from xl_pricer.market.data import Market
@@ -60,7 +60,11 @@ class TranchePool:
         shares, recovery, lost, live = credit.weights, credit.recovery, 0.0, 1.0
         if np.count_nonzero(credit.defaulted):
             if credit.defaulted.all():
-                raise InputError("credit marks every name as Defaulted: nothing is left to price.")
+                raise InputError(
+                    "credit",
+                    "marks every name as Defaulted, so nothing is left to price",
+                    "give at least one live name",
+                )
             alive = ~credit.defaulted
             lost = float(shares @ ((1.0 - recovery) * credit.defaulted))
             curves = CreditCurves(curves.starts, curves.hazards[alive])
@@ -70,8 +74,9 @@ class TranchePool:
         if stressed and not 0.0 <= stressed <= (1.0 if terms.periods else recovery.max()):
             highest = "highest " if np.ptp(recovery) > 0.0 else ""
             raise InputError(
-                f"stressed_recovery is {stressed:g}: give a fraction from 0 up to the {highest}"
-                f"recovery, {recovery.max():g}."
+                option("stressed_recovery"),
+                f"is {stressed:g}",
+                f"give a fraction from 0 up to the {highest}recovery, {recovery.max():g}",
             )
         if terms.index_basis:
             curves = CreditCurves(curves.starts, (1.0 + terms.index_basis) * curves.hazards)
@@ -205,9 +210,10 @@ def require_outstanding(pool: TranchePool, attach: Floats, detach: Floats) -> No
         return
     for index in np.flatnonzero(pool.outstanding(attach, detach) <= 0.0):
         raise InputError(
-            f"attach and detach give the {tranche_label(attach[index], detach[index])} "
-            "tranche, of which the Defaulted names have left nothing: choose one that reaches "
-            f"between {pool.lost:.2%} and {pool.lost + pool.live:.2%}."
+            "attach and detach",
+            f"give the {tranche_label(attach[index], detach[index])} tranche, of which the "
+            "Defaulted names have left nothing",
+            f"choose one that reaches between {pool.lost:.2%} and {pool.lost + pool.live:.2%}",
         )
 
 
@@ -219,8 +225,10 @@ def par_spreads(legs: Legs, attach: Floats, detach: Floats) -> Floats:
     ):
         if not spread < _HIGHEST_SPREAD or annuity <= 0.0:
             raise InputError(
-                f"credit is so wide that the {tranche_label(attach[index], detach[index])} "
-                "tranche earns next to no premium and has no par spread: price it as an upfront."
+                "credit",
+                f"is so wide that the {tranche_label(attach[index], detach[index])} tranche earns "
+                "next to no premium and has no par spread",
+                "price it as an upfront",
             )
     return spreads
 
@@ -233,8 +241,9 @@ def _check_arbitrage(attach: Floats, detach: Floats, least: Floats, most: Floats
             f"negative ({least[index]:.3g})" if rises else f"{most[index]:.3g} of its notional"
         )
         raise InputError(
-            f"params makes the expected loss of the "
-            f"{tranche_label(attach[index], detach[index])} tranche {problem}: the base "
-            "correlation "
-            f"{'rises' if rises else 'falls'} too steeply between those strikes, so flatten it."
+            "params",
+            f"makes the expected loss of the {tranche_label(attach[index], detach[index])} "
+            f"tranche {problem}",
+            f"the base correlation {'rises' if rises else 'falls'} too steeply between those "
+            "strikes, so flatten it",
         )

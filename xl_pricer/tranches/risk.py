@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, option, setting
 from xl_pricer.market.curves import CreditCurves
 from xl_pricer.market.data import Market
 from xl_pricer.market.legs import Legs
@@ -45,8 +45,9 @@ class TrancheTrade(Swap):
         pool = self._pool(bump.market, bump.maturity)
         if pool.pool.large:
             raise InputError(
-                "option by_name needs names, but credit is one spread, the large-pool limit: give "
-                "a table of names, or add the option names=125."
+                option("by_name"),
+                "needs names, but credit is one spread, the large-pool limit",
+                f"give a table of names, or add {setting('names', 125)}",
             )
         return _by_name(self, pool, bump.market, self._pool(bump.by_name[0], bump.maturity).curves)
 
@@ -89,8 +90,9 @@ class TrancheTrade(Swap):
         points = self.model.strike_bumps()
         if not points:
             raise InputError(
-                "option by_strike needs a base correlation curve: give GAUSS two columns of "
-                "detachment and correlation, or remove the option."
+                option("by_strike"),
+                "needs a base correlation curve",
+                "give GAUSS two columns of detachment and correlation, or remove the option",
             )
         pool, strikes = self._pool(market, maturity), self.contract.strikes()
         own = self.model.on(pool).groups(np.concatenate(strikes))
@@ -118,7 +120,11 @@ class TrancheTrade(Swap):
 def require_same_states(terms: PoolTerms, recovery: Floats, bumped: Floats) -> None:
     """Refuse a bump that takes a name across the edge of Krekel's states, where prices jump."""
     if terms.krekel and (above_krekel_range(recovery) != above_krekel_range(bumped)).any():
-        raise InputError("recovery is too near 55%, where recovery_model=krekel ends, to be moved.")
+        raise InputError(
+            "recovery",
+            f"is too near 55%, where {setting('recovery_model', 'krekel')} ends, to be moved",
+            "give one further from it",
+        )
 
 
 def name_changes(

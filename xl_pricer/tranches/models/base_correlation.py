@@ -27,18 +27,20 @@ class BaseCorrelation(TrancheModel):
         for detach, correlation in zip(self.detachments, self.correlations, strict=True):
             if not 0.0 < detach <= 1.0:
                 raise InputError(
-                    f"params has the detachment {detach:g}: give a fraction above 0 and at most 1 "
-                    "in the first column, such as 3% or 0.03."
+                    "params",
+                    f"has the detachment {detach:g}",
+                    "give a fraction above 0 and at most 1 in the first column, such as 3% or 0.03",
                 )
             if not 0.0 <= correlation <= 1.0:
                 raise InputError(
-                    f"params has the base correlation {correlation:g} at {detach:.4g}: give a "
-                    "fraction from 0 to 1 in the second column, such as 30% or 0.3."
+                    "params",
+                    f"has the base correlation {correlation:g} at {detach:.4g}",
+                    "give a fraction from 0 to 1 in the second column, such as 30% or 0.3",
                 )
         for lower, upper in pairwise(self.detachments):
             if lower >= upper:
                 raise InputError(
-                    f"params has the detachment {upper:g} after {lower:g}: list each one once."
+                    "params", f"has the detachment {upper:g} after {lower:g}", "list each one once"
                 )
 
     def at(self, strikes: Floats) -> Floats:

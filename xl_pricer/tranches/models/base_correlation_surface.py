@@ -33,12 +33,14 @@ class BaseCorrelationSurface(TrancheModel):
         for first, second in pairwise(order):
             if 0.0 < years[first] == years[second]:
                 raise InputError(
-                    f"params has the maturities {maturity_label(self.maturities[first])} and "
-                    f"{maturity_label(self.maturities[second])}, which end together: keep one."
+                    "params",
+                    f"has the maturities {maturity_label(self.maturities[first])} and "
+                    f"{maturity_label(self.maturities[second])}, which end together",
+                    "keep one",
                 )
         if not (order := [at for at in order if years[at] > 0.0]):
             raise InputError(
-                "params has no maturity after the valuation date: give today's surface."
+                "params", "has no maturity after the valuation date", "give today's surface"
             )
         own = years_to(market, maturity)
         place = float(np.interp(own, [years[at] for at in order], range(len(order))))

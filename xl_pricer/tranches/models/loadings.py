@@ -64,9 +64,11 @@ class Loadings(Dependence):
             mean, left = 0.0, (1.0 - self.loadings[0]) * (1.0 + self.loadings[0])
         if not (left > 0.0 or self.loadings == (1.0,)):
             raise InputError(
-                f"params has the loadings {', '.join(f'{a:g}' for a in self.loadings)}, which "
-                f"leave no idiosyncratic variance: the factor's variance is {1.0 - left:.6g} and "
-                "must be below 1, so lower a loading."
+                "params",
+                f"has the loadings {', '.join(f'{a:g}' for a in self.loadings)}, which leave no "
+                f"idiosyncratic variance, as the factor's variance is {1.0 - left:.6g} and must "
+                "be below 1",
+                "lower a loading",
             )
         object.__setattr__(self, "shift", -mean)
         object.__setattr__(self, "idiosyncratic", math.sqrt(left))
@@ -76,7 +78,7 @@ class Loadings(Dependence):
         """Return the Gaussian copula with a pairwise correlation from 0 to 1."""
         if not 0.0 <= correlation <= 1.0:
             raise InputError(
-                f"params is the correlation {correlation:g}: give a fraction from 0 to 1."
+                "params", f"is the correlation {correlation:g}", "give a fraction from 0 to 1"
             )
         return cls((math.sqrt(correlation),), ())
 
@@ -163,17 +165,19 @@ class Loadings(Dependence):
         regimes = len(self.loadings)
         if len(self.thresholds) != regimes - 1:
             raise InputError(
-                f"params has {regimes} loadings and {len(self.thresholds)} thresholds: "
-                "give one threshold fewer than loadings."
+                "params",
+                f"has {regimes} loadings and {len(self.thresholds)} thresholds",
+                "give one threshold fewer than loadings",
             )
         for at, value in enumerate(self.parameters):
             if not math.isfinite(value) or (at < regimes and value < 0.0):
                 wanted = "a loading of 0 or more" if at < regimes else "a finite threshold"
                 name = parameter_names(regimes)[at]
-                raise InputError(f"params has {name} = {value:g}: give {wanted}.")
+                raise InputError("params", f"has {name} = {value:g}", f"give {wanted}")
         for at, (low, high) in enumerate(pairwise(self.thresholds), start=1):
             if low > high:
                 raise InputError(
-                    f"params has theta{at} = {low:g} above theta{at + 1} = {high:g}: "
-                    f"theta{at} must be at most theta{at + 1}."
+                    "params",
+                    f"has theta{at} = {low:g} above theta{at + 1} = {high:g}",
+                    f"theta{at} must be at most theta{at + 1}",
                 )

@@ -153,6 +153,8 @@ class Programme:
             return None
         if not result.success:
             raise InputError(
-                "quotes are too far apart in size for their bounds to be found: check their units."
+                "quotes",
+                "are too far apart in size for their bounds to be found",
+                "check their units",
             )
         return float(result.fun + form[-1])

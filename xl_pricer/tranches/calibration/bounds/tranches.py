@@ -53,8 +53,10 @@ def upfront_bounds(
             strips, least = flat, other
     if least > _ROUNDING:
         raise InputError(
-            f"quotes fit no model that is free of arbitrage, as the least possible miss is "
-            f"{shown_miss(least)}: {remedy(strips, _ROUNDING)}."
+            "quotes",
+            "fit no model that is free of arbitrage, as the least possible miss is "
+            f"{shown_miss(least)}",
+            remedy(strips, _ROUNDING),
         )
     if maturity is None and len({strip.pool.maturity for strip in strips}) > 1:
         maturity = quotes.maturity
@@ -82,8 +84,9 @@ def _range(strips: Sequence[Strip], wanted: Strip, miss: float) -> list[float]:
         if low is not None and high is not None:
             return sorted((low + 0.0, 0.0 - high))
     raise InputError(
-        "quotes are at the very edge of what a model can fit, which leaves no bounds at this "
-        "maturity: use theirs, or check the index spread."
+        "quotes",
+        "are at the very edge of what a model can fit, which leaves no bounds at this maturity",
+        "use theirs, or check the index spread",
     )
 
 

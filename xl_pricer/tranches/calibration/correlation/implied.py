@@ -58,12 +58,18 @@ def base_correlations(strip: Strip) -> BaseCorrelation:
         reasons = out_of_reach(strip)
         for quote, reason in zip(strip.quotes[inside:], reasons[inside:], strict=True):
             if reason:
-                raise InputError(f"quotes has a {quote.label} row whose {reason}, or leave it out.")
+                raise InputError(
+                    "quotes",
+                    f"has a {quote.label} row whose {reason.problem}",
+                    f"{reason.remedy}, or leave it out",
+                )
     _require_adjacent(strip)
     if inside == 0:
         raise InputError(
-            f"quotes has only the {strip.quotes[0].label} tranche, which takes every loss at any "
-            f"correlation: give one that detaches below {strip.largest_loss:.4g}."
+            "quotes",
+            f"has only the {strip.quotes[0].label} tranche, which takes every loss at any "
+            "correlation",
+            f"give one that detaches below {strip.largest_loss:.4g}",
         )
     return BaseCorrelation(tuple(strip.detach[:inside].tolist()), tuple(_bootstrap(strip)))
 
@@ -95,20 +101,23 @@ def _require_adjacent(strip: Strip) -> None:
     first = strip.quotes[0]
     if first.attach > strip.pool.lost + SAME_STRIKE:
         raise InputError(
-            f"quotes is missing the strikes from 0 to {100 * first.attach:.10g}%: base "
-            "correlations are built up from the equity tranche, so add it."
+            "quotes",
+            f"is missing the strikes from 0 to {100 * first.attach:.10g}%",
+            "base correlations are built up from the equity tranche, so add it",
         )
     for lower, upper in zip(strip.quotes, strip.quotes[1:], strict=False):
         if upper.attach < lower.detach - SAME_STRIKE:
             raise InputError(
-                f"quotes has the tranches {lower.label} and {upper.label}, which overlap: base "
-                "correlations need each to attach where the last detached, so remove one."
+                "quotes",
+                f"has the tranches {lower.label} and {upper.label}, which overlap",
+                "base correlations need each to attach where the last detached, so remove one",
             )
         if upper.attach > lower.detach + SAME_STRIKE and upper.detach < strip.largest_loss:
             raise InputError(
-                f"quotes is missing the strikes in the gap between {lower.label} and "
-                f"{upper.label}: base correlations need each tranche to attach where the last "
-                "detached, so add the one between, or remove those above."
+                "quotes",
+                f"is missing the strikes in the gap between {lower.label} and {upper.label}",
+                "base correlations need each tranche to attach where the last detached, so add "
+                "the one between, or remove those above",
             )
 
 
@@ -155,9 +164,11 @@ def _next_correlation(
     low, high = sorted(float(tranche.values(legs(rho))[0]) for rho in (0.0, 1.0))
     low = max(low, 0.0) if quote.upfront is None else low
     given = ", given the tranches below it," if quote.attach > 0.0 else ""
+    reason = beyond(tranche, quote, low, high)
     raise InputError(
-        f"quotes has a {quote.label} row with no base correlation, since{given} "
-        f"{beyond(tranche, quote, low, high)}."
+        "quotes",
+        f"has a {quote.label} row with no base correlation, since{given} {reason.problem}",
+        reason.remedy,
     )
 
 

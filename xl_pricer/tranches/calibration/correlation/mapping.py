@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, setting
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pools.pool import Pool
@@ -65,7 +65,7 @@ def mapped_curve(
     pools = index.at_maturity().pool, bespoke.at_maturity().pool
     for name, pool in zip(("index_credit", "credit"), pools, strict=True):
         if not _mean(pool) > 0.0:
-            raise InputError(f"{name} has no expected loss to map by: give spreads above 0.")
+            raise InputError(name, "has no expected loss to map by", "give spreads above 0")
     points: list[tuple[float, float, float]] = []
     for strike, rho in zip(curve.detachments, curve.correlations, strict=True):
         if strike > index.lost:
@@ -75,15 +75,17 @@ def mapped_curve(
             points.append((strike, strike * (bespoke.lost / index.lost), rho))
     if not points:
         raise InputError(
-            f"params has no detachment above the {index.lost:.2%} that index_credit has already "
-            "lost: give the curve of the tranches that still trade."
+            "params",
+            f"has no detachment above the {index.lost:.2%} that index_credit has already lost",
+            "give the curve of the tranches that still trade",
         )
     for lower, upper in pairwise(points):
         if lower[1] >= upper[1]:
             raise InputError(
-                f"params has the detachments {lower[0]:g} and {upper[0]:g}, which map out of "
-                f"order, to {lower[1]:.4g} and {upper[1]:.4g}: flatten the curve there, or use "
-                "mapping=atm."
+                "params",
+                f"has the detachments {lower[0]:g} and {upper[0]:g}, which map out of order, to "
+                f"{lower[1]:.4g} and {upper[1]:.4g}",
+                f"flatten the curve there, or use {setting('mapping', 'atm')}",
             )
     _, strikes, correlations = np.array(points).T
     kept = np.unique(strikes.clip(None, 1.0))

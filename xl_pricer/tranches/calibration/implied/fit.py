@@ -157,7 +157,7 @@ def _check(quotes: QuoteSet) -> None:
     quotes.require_one_day("the implied model belongs")
     if len(quotes.quotes) > _MOST_QUOTES:
         raise InputError(
-            f"quotes has {len(quotes.quotes):,} rows: give this model at most {_MOST_QUOTES}."
+            "quotes", f"has {len(quotes.quotes):,} rows", f"give this model at most {_MOST_QUOTES}"
         )
 
 
@@ -173,7 +173,9 @@ def _periods(strips: Sequence[Strip]) -> tuple[Period, ...]:
         found[years_to(market, term)] = Period(end, 0.0, level)
     if len(found) > MAX_PERIODS:
         raise InputError(
-            f"quotes has {len(found)} maturities: give the implied model at most {MAX_PERIODS}."
+            "quotes",
+            f"has {len(found)} maturities",
+            f"give the implied model at most {MAX_PERIODS}",
         )
     if len(found) == 1:
         return (Period(found.popitem()[1].end),)

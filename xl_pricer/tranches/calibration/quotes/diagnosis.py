@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xl_pricer.errors import option, setting
 from xl_pricer.tranches.calibration.bounds.programme import Programme
 from xl_pricer.tranches.calibration.quotes.strips import Strip, weighted
 from xl_pricer.tranches.pool_terms import BASIS, MAX_BASIS, RECOVERY
@@ -77,18 +78,22 @@ def remedy(strips: Sequence[Strip], enough: float) -> str:
     """Return a clause that names the inputs that bring the least miss down to `enough`."""
     names = strips[0].pool.pool
     stressed = [strip.with_recovery(0.0) for strip in strips]
-    lower = "stressed_recovery=0" + " in place of recovery_model" * names.krekel
+    lower = setting(RECOVERY, 0) + f" in place of {option('recovery_model')}" * names.krekel
     can_fall = bool(names.worst_recovery.any())
     cures = [lower] if can_fall and least_miss(stressed) <= enough else []
     if (basis := _mending_basis(strips, enough)) is not None:
-        cures.append(f"index_basis={100.0 * basis:z.6g}%")
+        cures.append(_basis_setting(basis))
     if not cures and can_fall and (basis := _mending_basis(stressed, enough)) is not None:
-        cures.append(f"{lower} together with index_basis={100.0 * basis:z.6g}%")
+        cures.append(f"{lower} together with {_basis_setting(basis)}")
     if cures:
-        return f"some model fits them with the option {', or with '.join(cures)}"
+        return f"some model fits them with {', or with '.join(cures)}"
     which = " or the ".join(_suspects(strips, enough))
     check = f"the {which}, without which the rest fit" if which else "the quotes and their coupons"
-    return f"neither stressed_recovery nor index_basis mends that, so check {check}"
+    return f"neither {option(RECOVERY)} nor {option(BASIS)} mends that, so check {check}"
+
+
+def _basis_setting(basis: float) -> str:
+    return setting(BASIS, f"{100.0 * basis:z.6g}%")
 
 
 def _suspects(strips: Sequence[Strip], enough: float) -> Iterator[str]:

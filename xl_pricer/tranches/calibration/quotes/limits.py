@@ -1,11 +1,15 @@
 """What no model can do: quotes beyond any dependence, and tranches at odds with the index."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from xl_pricer.errors import setting
 from xl_pricer.market.legs import Legs
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.models.loadings import Loadings
+from xl_pricer.tranches.pool_terms import RECOVERY
 
 # Strikes this close are the same strike.
 SAME_STRIKE = 1e-9
@@ -15,8 +19,18 @@ _AT_LIMIT = 1e-9
 _INDEX_GAP = 0.02
 
 
-def out_of_reach(strip: Strip) -> list[str]:
-    """Return, for each quote, why no dependence between the names gives it, or "".
+class OutOfReach(NamedTuple):
+    """Why no correlation gives a quote, and what may help."""
+
+    problem: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.problem}: {self.remedy}"
+
+
+def out_of_reach(strip: Strip) -> list[OutOfReach | None]:
+    """Return, for each quote, why no dependence between the names gives it, if none does.
 
     Independence and perfect dependence bound an equity or a top tranche. Any other loses at most
     the pool's expected loss over its detachment.
@@ -30,23 +44,24 @@ def out_of_reach(strip: Strip) -> list[str]:
     at_end = (strip.attach <= pool.lost) | (strip.detach >= strip.largest_loss - SAME_STRIKE)
     lows, highs = np.sort(np.where(at_end, extremes, widest), axis=0).tolist()
     return [
-        ""
+        None
         if low - _AT_LIMIT <= quote.quoted <= high + _AT_LIMIT
         else beyond(strip, quote, low, high)
         for quote, low, high in zip(strip.quotes, lows, highs, strict=True)
     ]
 
 
-def beyond(strip: Strip, quote: Quote, low: float, high: float) -> str:
-    """Return a clause that says that the quote is outside this range, and what may help."""
+def beyond(strip: Strip, quote: Quote, low: float, high: float) -> OutOfReach:
+    """Say that the quote is outside the range from `low` to `high`."""
     remedy = "check the quote against the index spread"
     is_top = quote.detach >= strip.largest_loss - SAME_STRIKE and quote.attach > 0.0
     if is_top and quote.quoted > high and strip.largest_loss < strip.pool.lost + strip.pool.live:
-        remedy = "try the option stressed_recovery=0"
+        remedy = f"try {setting(RECOVERY, 0)}"
     span = f"from {quote.shown(low)} to {quote.shown(high)}"
     if quote.shown(low) == quote.shown(high):
         span = f"{quote.shown(low)} at every correlation"
-    return f"{quote.shown(quote.quoted)} is out of reach, as the tranche is worth {span}: {remedy}"
+    problem = f"{quote.shown(quote.quoted)} is out of reach, as the tranche is worth {span}"
+    return OutOfReach(problem, remedy)
 
 
 def index_mismatch(strip: Strip, legs: Legs) -> str:

@@ -3,10 +3,11 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from xl_pricer.errors import InputError
+from xl_pricer.errors import InputError, setting
 from xl_pricer.market.legs import Legs
 from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_work
@@ -15,7 +16,7 @@ from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.models.loadings import Loadings
-from xl_pricer.tranches.pool_terms import PoolTerms
+from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
 
 # A quote missed by more than this draws a warning.
 MISS = 0.01
@@ -71,6 +72,13 @@ class FitReport:
         return self.loadings.regime_probabilities if self.loadings else ()
 
 
+class _Cause(NamedTuple):
+    """Why a quote was missed, as its own note says it and as its strip's warning does."""
+
+    in_note: str = ""
+    in_warning: str = ""
+
+
 def report_fit(
     strips: Sequence[Strip],
     model: TrancheModel,
@@ -90,7 +98,7 @@ def report_fit(
     missed, work = [], 0.0
     for at in sorted(range(len(strips)), key=lambda at: -misses[at]):
         strip, legs = priced[at]
-        causes = [""] * len(strip.quotes)
+        causes = [_Cause()] * len(strip.quotes)
         if misses[at] > MISS:
             work += 2.0 * pricing_work([strip])
             causes = _causes(strip, legs) if work < _DIAGNOSIS_WORK else causes
@@ -98,7 +106,7 @@ def report_fit(
             strip.quotes, strip.values(legs).tolist(), errors[at].tolist(), causes, strict=True
         )
         own = [
-            QuoteFit(quote, quote.quoted, value, error, _note(error, cause))
+            QuoteFit(quote, quote.quoted, value, error, _note(error, cause.in_note))
             for quote, value, error, cause in rows
         ]
         fits.update(zip(strip.rows, own, strict=True))
@@ -136,9 +144,12 @@ def _diagnoses(
     return [days[strip.quotes[0].date] for strip in missed]
 
 
-def _causes(strip: Strip, legs: Legs) -> list[str]:
+def _causes(strip: Strip, legs: Legs) -> list[_Cause]:
     mismatch = index_mismatch(strip, legs)
-    return [reason or mismatch for reason in out_of_reach(strip)]
+    return [
+        _Cause(str(reason), f"{quote.label} at {reason}") if reason else _Cause(mismatch, mismatch)
+        for quote, reason in zip(strip.quotes, out_of_reach(strip), strict=True)
+    ]
 
 
 def _note(error: float, cause: str) -> str:
@@ -151,19 +162,15 @@ def _percent(error: float) -> str:
     return f"{error:+.1%}" if abs(error) < 100.0 else f"{100.0 * error:+.2g}%"
 
 
-def _warning(fits: Sequence[QuoteFit], causes: Sequence[str], general: str, where: str) -> str:
+def _warning(fits: Sequence[QuoteFit], causes: Sequence[_Cause], general: str, where: str) -> str:
     """Return the strip's misses, the worst first, and their likely causes."""
     missed = [pair for pair in zip(fits, causes, strict=True) if pair[0].note]
     missed.sort(key=lambda pair: -abs(pair[0].error))
     named = [f"{fit.quote.label} by {_percent(fit.error)}" for fit, _ in missed[:_NAMED_MISSES]]
     if len(missed) > _NAMED_MISSES:
         named.append(f"and {len(missed) - _NAMED_MISSES:,} more")
-    reasons = dict.fromkeys(
-        f"{fit.quote.label} at {cause}" if "out of reach" in cause else cause
-        for fit, cause in missed[:_NAMED_MISSES]
-        if cause
-    )
-    cause = "; ".join(reasons) or general
+    reasons = dict.fromkeys(cause.in_warning for _, cause in missed[:_NAMED_MISSES])
+    cause = "; ".join(filter(None, reasons)) or general
     return f"The model misses {', '.join(named)}{where}. Likely cause: {cause}."
 
 
@@ -178,8 +185,8 @@ def _general_cause(
         return "one set of parameters cannot suit all these days and maturities: fit each alone"
     terms, tries = strips[0].assumed, list(remedies)
     if terms.stressed_recovery is None and not terms.krekel:
-        tries.append("try the option stressed_recovery=fit")
+        tries.append(f"try {setting(RECOVERY, 'fit')}")
     if terms.index_basis is None:
-        tries.append("try the option index_basis=fit")
+        tries.append(f"try {setting(BASIS, 'fit')}")
     tries.append("check the quotes and the index spread")
     return f"the model cannot take the shape of this skew: {', or '.join(tries)}"

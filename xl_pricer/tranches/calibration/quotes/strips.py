@@ -61,8 +61,9 @@ class QuoteSet:
         """Refuse quotes of several days, since `what_belongs` to one."""
         if len(days := self.days()) > 1:
             raise InputError(
-                f"quotes holds {len(days)} days ({days[0][0]}, {days[1][0]}): {what_belongs} to "
-                "one, so give only its rows."
+                "quotes",
+                f"holds {len(days)} days ({days[0][0]}, {days[1][0]})",
+                f"{what_belongs} to one, so give only its rows",
             )
 
     def days(self) -> list[tuple[datetime.date | None, "QuoteSet"]]:
@@ -248,7 +249,9 @@ def weighted(strips: Sequence[Strip]) -> tuple[list[Strip], float]:
     """Return the quotes that have weight, scaled so that the largest is 1, and that largest."""
     top = max(float(strip.weights.max()) for strip in strips)
     if top == 0.0:
-        raise InputError(f"quotes has only zero weights for {strips[0].label}: give one a weight.")
+        raise InputError(
+            "quotes", f"has only zero weights for {strips[0].label}", "give one a weight"
+        )
     if top == 1.0 and all(strip.weights.all() for strip in strips):
         return list(strips), top
     scaled = [strip.reweighted(np.full(len(strip.quotes), 1.0 / top)) for strip in strips]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from xl_pricer.errors import setting, settings
 from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.rfl.determinacy import undetermined
 from xl_pricer.tranches.calibration.rfl.search_space import LEAST_NU, MAX_LOADING, MAX_THRESHOLD
@@ -36,7 +37,7 @@ def report_loadings(unknowns: Unknowns, model: Loadings) -> FitReport:
     if oddities:
         cautions.append(
             f"These parameters may misprice other strikes and hedges, as {' and '.join(oddities)}: "
-            "fit with the options shape=falling; stressed_recovery=fit; index_basis=fit."
+            f"fit with {settings(shape='falling', stressed_recovery='fit', index_basis='fit')}."
         )
     return replace(
         report,
@@ -86,7 +87,7 @@ def _on_bounds(
     if unknowns.falling and abs(model.idiosyncratic - LEAST_NU) <= _ON_BOUND:
         cautions.append(
             f"nu is on its bound of {LEAST_NU:g}: the quotes ask for more dependence than "
-            "shape=falling allows."
+            f"{setting('shape', 'falling')} allows."
         )
     if model.idiosyncratic**2 < _THIN_VARIANCE:
         cautions.append(
