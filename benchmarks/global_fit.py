@@ -7,7 +7,7 @@ pricer. The other runs the calibration's own descent from far more starts, drawn
 import click
 import numpy as np
 
-from tests.tranches.calibration.independent import best_of_starts
+from tests.tranches.calibration.rfl.independent import best_of_starts
 from tests.tranches.calibration.synthetic import synthetic_strip
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate

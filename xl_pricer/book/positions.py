@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_pricer.baskets.copulas.registry import COPULAS
 from xl_pricer.baskets.risk import BasketTrade
-from xl_pricer.book import work
+from xl_pricer.book import time_estimates
 from xl_pricer.book.products import Product, Swaps
 from xl_pricer.errors import InputError
 from xl_pricer.market.data import Credit, Market
@@ -52,7 +52,7 @@ class LinearSwaps(Swaps[LinearSwap]):
 
     def work(self, market: Market, maturity: Maturity) -> float:
         """Return that of the curves, nearly."""
-        return work.curves(market)
+        return time_estimates.curves(market)
 
 
 class Tranches(Swaps[TrancheTrade]):
@@ -122,7 +122,9 @@ class Tranches(Swaps[TrancheTrade]):
         """Each dependence that the strikes need takes a pass over the pool."""
         first = self.positions[0]
         passes = len(first.model.groups(np.concatenate(self._strikes)))
-        return work.curves(market) + passes * work.pool_pass(market, maturity, first.terms)
+        return time_estimates.curves(market) + passes * time_estimates.pool_pass(
+            market, maturity, first.terms
+        )
 
 
 class Baskets(Swaps[BasketTrade]):
@@ -148,8 +150,8 @@ class Baskets(Swaps[BasketTrade]):
 
     def work(self, market: Market, maturity: Maturity) -> float:
         """Each position is an integral of its own."""
-        each = (work.basket(market, p.model, p.contract.last) for p in self.positions)
-        return work.curves(market) + sum(each)
+        each = (time_estimates.basket(market, p.model, p.contract.last) for p in self.positions)
+        return time_estimates.curves(market) + sum(each)
 
 
 class Notes(Product[NoteTrade]):
@@ -221,7 +223,9 @@ class Notes(Product[NoteTrade]):
 
     def work(self, market: Market, maturity: Maturity) -> float:
         """Each position is an integral of its own."""
-        return work.curves(market) + sum(work.note(market, each.note) for each in self.positions)
+        return time_estimates.curves(market) + sum(
+            time_estimates.note(market, each.note) for each in self.positions
+        )
 
 
 def _lost(credit: Credit) -> float:

@@ -1,1 +1,1 @@
-"""Model parameters from tranche quotes."""
+"""Model parameters from tranche quotes. Each other folder here imports `quotes` alone."""

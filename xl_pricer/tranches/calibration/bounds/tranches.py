@@ -11,13 +11,11 @@ from xl_pricer.market.conventions import swap_schedule
 from xl_pricer.market.tenor import Maturity
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.time_limit import allowed_seconds, check_time_limit
-from xl_pricer.tranches.calibration.bounds.programme import Programme
-from xl_pricer.tranches.calibration.quotes.diagnosis import (
-    least_miss,
+from xl_pricer.tranches.calibration.quotes.diagnosis import least_miss, remedy, shown_miss
+from xl_pricer.tranches.calibration.quotes.programme import (
+    Programme,
+    programme_seconds,
     programme_shape,
-    programme_work,
-    remedy,
-    shown_miss,
 )
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip, weighted
@@ -99,7 +97,7 @@ def _check_size(strips: Sequence[Strip], tranches: int) -> None:
             f"has {rows:,} rows, with too many different strikes for bounds to fit in memory",
             "give fewer quotes",
         )
-    seconds_each = 2.0 * programme_work(strips)
+    seconds_each = 2.0 * programme_seconds(strips)
     most = int(min(allowed_seconds() / seconds_each, tranches))
     fewer = f"at most {most:,} tranches at a time, or " if most else ""
     check_time_limit(

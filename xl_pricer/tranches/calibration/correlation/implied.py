@@ -9,8 +9,8 @@ import numpy as np
 
 from xl_pricer.errors import InputError
 from xl_pricer.market.legs import Legs
+from xl_pricer.tranches.calibration.quotes.attainable import SAME_STRIKE, beyond, out_of_reach
 from xl_pricer.tranches.calibration.quotes.cost import pricing_work
-from xl_pricer.tranches.calibration.quotes.limits import SAME_STRIKE, beyond, out_of_reach
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.loadings import Loadings

@@ -12,7 +12,7 @@ import numpy as np
 
 from xl_pricer.market.legs import Legs
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import LEAST_PREMIUM
+from xl_pricer.tranches.calibration.quotes.quote import LEAST_PREMIUM
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.models.implied.levels import solve_levels
 from xl_pricer.tranches.models.implied.shape import KNOTS, exponentials, falls

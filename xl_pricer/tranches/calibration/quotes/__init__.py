@@ -1,1 +1,1 @@
-"""Tranche quotes, the pools that price them, and how well a model fits them."""
+"""Tranche quotes, the pools that price them, and how well one model, or any, can fit them."""

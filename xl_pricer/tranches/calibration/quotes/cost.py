@@ -5,22 +5,13 @@ The unit is about a second of one core. A limit in time would make answers depen
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from xl_pricer.time_limit import allowed_seconds, check_time_limit
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.pools.finite_pool import FiniteSum
 from xl_pricer.tranches.pools.integration import recursion_work
 
 # Up to so many names of equal size, most of a pool's work falls to the recursion.
 _ROUGH_NAMES = 30
-
-
-def proxy_work(proxy: Proxy) -> float:
-    """Return the work of one evaluation of the proxy."""
-    times, strikes = np.diff(proxy.starts, axis=0).T
-    return 1e-7 * float(times @ (strikes + 12))
 
 
 def pricing_work(strips: Sequence[Strip]) -> float:

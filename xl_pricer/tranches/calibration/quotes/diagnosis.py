@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_pricer.errors import option, setting
-from xl_pricer.tranches.calibration.bounds.programme import Programme
+from xl_pricer.tranches.calibration.quotes.programme import Programme, programme_seconds
 from xl_pricer.tranches.calibration.quotes.strips import Strip, weighted
 from xl_pricer.tranches.pool_terms import BASIS, MAX_BASIS, RECOVERY
 
@@ -48,20 +48,7 @@ def diagnose(strips: Sequence[Strip], enough: float, fitted: Sequence[str] = ())
 
 def diagnosis_work(strips: Sequence[Strip]) -> float:
     """Return the work of `diagnose`."""
-    return _SOLVES * programme_work(strips)
-
-
-def programme_shape(strips: Sequence[Strip]) -> tuple[int, int]:
-    """Return how many quotes the strips' programme has, and about how many unknowns."""
-    slices = len({strike for strip in strips for strike in (*strip.attach, *strip.detach)}) + 2
-    times = min(sum(strip.pool.weights.times.size for strip in strips), 56)
-    return sum(len(strip.quotes) for strip in strips), slices * times
-
-
-def programme_work(strips: Sequence[Strip]) -> float:
-    """Estimate the seconds that solving the strips' programme once takes."""
-    quotes, unknowns = programme_shape(strips)
-    return 5e-3 + 1e-7 * unknowns**2 + 2e-6 * unknowns * quotes
+    return _SOLVES * programme_seconds(strips)
 
 
 def least_miss(strips: Sequence[Strip]) -> float:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from xl_pricer.market.tenor import Maturity
 from xl_pricer.tranches.contract import tranche_label
 
+# The value of a quote's premium is taken as at least this, where a model wipes its annuity out.
+LEAST_PREMIUM = 1e-12
+
 
 @dataclass(frozen=True)
 class Quote:

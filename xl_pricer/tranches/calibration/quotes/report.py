@@ -9,9 +9,9 @@ import numpy as np
 
 from xl_pricer.errors import InputError, setting
 from xl_pricer.market.legs import Legs
+from xl_pricer.tranches.calibration.quotes.attainable import index_mismatch, out_of_reach
 from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_work
-from xl_pricer.tranches.calibration.quotes.limits import index_mismatch, out_of_reach
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.model import TrancheModel

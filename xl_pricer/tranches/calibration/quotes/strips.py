@@ -16,8 +16,7 @@ from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.legs import Legs
 from xl_pricer.market.tenor import Maturity, Tenor, maturity_label
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import LEAST_PREMIUM
-from xl_pricer.tranches.calibration.quotes.quote import Quote
+from xl_pricer.tranches.calibration.quotes.quote import LEAST_PREMIUM, Quote
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.periods import with_index_curve
 from xl_pricer.tranches.pool_terms import AS_QUOTED, PoolTerms
@@ -256,27 +255,3 @@ def weighted(strips: Sequence[Strip]) -> tuple[list[Strip], float]:
         return list(strips), top
     scaled = [strip.reweighted(np.full(len(strip.quotes), 1.0 / top)) for strip in strips]
     return [strip for strip in scaled if strip.quotes], top
-
-
-def sample(strips: Sequence[Strip], size: int) -> Sequence[Strip]:
-    """Return about `size` quotes, weighted to stand for all, from the calm to the distressed."""
-    count = sum(len(strip.quotes) for strip in strips)
-    if count <= size:
-        return strips
-    ranked = sorted(strips, key=lambda strip: strip.expected_loss.max())
-    weights = np.array([strip.weights.sum() for strip in ranked])
-    picks = max(size * len(strips) // count, min(len(strips), 3))
-    return [
-        strip.reweighted(factor * _thinned(strip.weights, max(2 * size // picks, 8)))
-        for strip, factor in zip(ranked, _thinned(weights, picks), strict=True)
-        if factor > 0.0
-    ]
-
-
-def _thinned(weights: Floats, picks: int) -> Floats:
-    """Return factors on the weights that keep their sum, at most `picks` of them above 0."""
-    if weights.size <= picks:
-        return np.ones(weights.size)
-    share = weights.sum() / picks
-    chosen = weights.cumsum().searchsorted(share * (np.arange(picks) + 0.5))
-    return np.bincount(chosen, minlength=weights.size) * share / weights

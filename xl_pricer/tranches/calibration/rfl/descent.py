@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.jit import kernel
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import Proxy
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search_space import LEAST_NU, MAX_LOADING, Space, confine
 

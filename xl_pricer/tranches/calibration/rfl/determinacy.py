@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import AIM, ROOT_WEIGHT
-from xl_pricer.tranches.calibration.quotes.strips import sample, weighted
+from xl_pricer.tranches.calibration.quotes.strips import weighted
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import AIM, ROOT_WEIGHT
+from xl_pricer.tranches.calibration.rfl.quote_sample import sample
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search import race
 from xl_pricer.tranches.calibration.rfl.search_space import MAX_LOADING, parameters_at

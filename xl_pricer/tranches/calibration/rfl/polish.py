@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work, proxy_work
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import ANNUITY, PROTECTION, Proxy
+from xl_pricer.tranches.calibration.quotes.cost import pricing_work
+from xl_pricer.tranches.calibration.rfl.proxy import proxy_seconds
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import ANNUITY, PROTECTION, Proxy
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search import EXACT, FINAL_STEPS, FINE, leaders, race
 from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at, penalty_at
@@ -49,7 +50,7 @@ class Polisher:
     def __init__(self, unknowns: Unknowns, proxy: Proxy, space: Space) -> None:
         self.unknowns, self.proxy, self.space = unknowns, proxy, space
         self._price_work = pricing_work(unknowns.strips)
-        self._descent_work = min(50.0 * proxy_work(proxy), 1.5)
+        self._descent_work = min(50.0 * proxy_seconds(proxy), 1.5)
         self._left = _WORK
         names, dated = (
             unknowns.strips[0].pool.pool,

@@ -11,7 +11,8 @@ import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.lanes import WIDTH
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import (
+from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import (
     AIM,
     ANNUITY,
     BASE,
@@ -19,7 +20,6 @@ from xl_pricer.tranches.calibration.quotes.proxy_arrays import (
     RUNNING,
     Proxy,
 )
-from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # Three strikes in place of one match a finite pool's granularity to five moments.
@@ -64,6 +64,12 @@ def build_proxy(strips: Sequence[Strip], space: Space, coarse: bool) -> Proxy:
         np.zeros(size),
         coarse,
     )
+
+
+def proxy_seconds(proxy: Proxy) -> float:
+    """Estimate the seconds that one evaluation of the proxy takes."""
+    times, strikes = np.diff(proxy.starts, axis=0).T
+    return 1e-7 * float(times @ (strikes + 12))
 
 
 def _curves(strip: Strip, loss: Floats, coarse: bool) -> Floats:

@@ -25,11 +25,11 @@ from xl_pricer.numerics.lanes import (
     total,
 )
 from xl_pricer.numerics.normal import pdf, quantile
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import (
+from xl_pricer.tranches.calibration.quotes.quote import LEAST_PREMIUM
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import (
     AIM,
     ANNUITY,
     BASE,
-    LEAST_PREMIUM,
     PROTECTION,
     ROOT_WEIGHT,
     RUNNING,

@@ -11,12 +11,12 @@ import numpy as np
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.normal import quantile
 from xl_pricer.numerics.threads import thread_count, thread_map
-from xl_pricer.tranches.calibration.quotes.cost import proxy_work
-from xl_pricer.tranches.calibration.quotes.proxy_arrays import Proxy
-from xl_pricer.tranches.calibration.quotes.strips import Strip, sample
+from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.calibration.rfl import starts
 from xl_pricer.tranches.calibration.rfl.descent import descend
-from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.proxy import build_proxy, proxy_seconds
+from xl_pricer.tranches.calibration.rfl.proxy_arrays import Proxy
+from xl_pricer.tranches.calibration.rfl.quote_sample import sample
 from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # The starts of each family, and the hops of each round, by the number of regimes. They are set
@@ -57,7 +57,7 @@ def race(
     proxy: Proxy, space: Space, points: Floats, steps: int, tolerance: float, logs: bool = False
 ) -> Floats:
     """Move each point downhill, in place and within a bound on work; return the objectives."""
-    work = proxy_work(proxy) * len(points)
+    work = proxy_seconds(proxy) * len(points)
     steps = max(min(steps, int(_STAGE_WORK / work)), min(steps, 4))
     parts = min(len(points), 2 * thread_count()) if work * steps > _THREADED_WORK else 1
 
@@ -92,14 +92,14 @@ def search(strips: Sequence[Strip], proxy: Proxy, space: Space, seeds: Floats) -
         many = build_proxy(sample(strips, _MANY_QUOTES), space, coarse=True)
         best = np.vstack((best, seeds))
         best = leaders(best, race(many, space, best, _LEADER_STEPS, _ROUGH), _LEADERS, _APART)
-    affordable = int(_STAGE_WORK / (_LEADER_STEPS * proxy_work(proxy)))
+    affordable = int(_STAGE_WORK / (_LEADER_STEPS * proxy_seconds(proxy)))
     best = best[: max(min(_FINALISTS, affordable), 1)]
     best = leaders(best, race(proxy, space, best, 2 * _LEADER_STEPS, _CLOSE), _FINALISTS)
     if affordable >= _FINALISTS:
         best = np.vstack((best, starts.neighbours(space, best[0])))
         best = leaders(best, race(proxy, space, best, _LEADER_STEPS, _CLOSE), _FINALISTS)
     objective = race(proxy, space, best[:2], FINAL_STEPS, FINE).min()
-    if EXACT < objective < _NEARLY_EXACT and proxy_work(proxy) < _SMALL_PROXY:
+    if EXACT < objective < _NEARLY_EXACT and proxy_seconds(proxy) < _SMALL_PROXY:
         best = np.vstack((best, _explore(proxy, space, best)))
         best = leaders(best, race(proxy, space, best, FINAL_STEPS, FINE), _FINALISTS)
     return best

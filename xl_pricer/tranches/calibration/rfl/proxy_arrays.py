@@ -6,8 +6,6 @@ from xl_pricer.numerics.arrays import Floats, Ints
 
 # The columns of Proxy.quotes. RUNNING to BASE are Strip.terms.
 PROTECTION, ANNUITY, RUNNING, UPFRONT, SLOPE, BASE, ROOT_WEIGHT, AIM = range(8)
-# The value of a quote's premium is taken as at least this, where a model wipes its annuity out.
-LEAST_PREMIUM = 1e-12
 
 
 class Proxy(NamedTuple):

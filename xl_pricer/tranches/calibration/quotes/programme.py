@@ -158,3 +158,16 @@ class Programme:
                 "check their units",
             )
         return float(result.fun + form[-1])
+
+
+def programme_shape(strips: Sequence[Strip]) -> tuple[int, int]:
+    """Return how many quotes the strips' programme has, and about how many unknowns."""
+    slices = len({strike for strip in strips for strike in (*strip.attach, *strip.detach)}) + 2
+    times = min(sum(strip.pool.weights.times.size for strip in strips), 56)
+    return sum(len(strip.quotes) for strip in strips), slices * times
+
+
+def programme_seconds(strips: Sequence[Strip]) -> float:
+    """Estimate the seconds that solving the strips' programme once takes."""
+    quotes, unknowns = programme_shape(strips)
+    return 5e-3 + 1e-7 * unknowns**2 + 2e-6 * unknowns * quotes

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.tranches.calibration.independent import best_of_starts, error_function, local_fit
+from tests.tranches.calibration.rfl.independent import best_of_starts, error_function, local_fit
 from tests.tranches.calibration.synthetic import STRUCTURES, synthetic_strip
 from xl_pricer.market.data import Credit
-from xl_pricer.tranches.calibration.quotes.strips import sample
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
+from xl_pricer.tranches.calibration.rfl.quote_sample import sample
 from xl_pricer.tranches.calibration.rfl.regularised import with_plainness
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search_space import parameters_at, penalty_at
