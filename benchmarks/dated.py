@@ -64,6 +64,6 @@ def base_corr(call: int, options: str = "") -> Formula:
 
 
 def fit(call: int) -> Formula:
-    """The plainest RFL3 fit to those upfronts."""
+    """The regularised RFL3 fit to those upfronts."""
     terms = _terms(call, f"{_INDEX}; {_FREED}; shape=falling")
     return formula("RFL3_CALIBRATE", _quotes(""), _high_yield_names(call), *terms)

@@ -12,7 +12,7 @@ from tests.tranches.calibration.synthetic import synthetic_strip
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
-from xl_pricer.tranches.calibration.rfl.search import leaders, race
+from xl_pricer.tranches.calibration.rfl.search import best_distinct, minimise_all
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 
 # Objectives this close, relatively or absolutely, are a tie.
@@ -27,10 +27,10 @@ def many_descents(quotes: QuoteSet, regimes: int, count: int, seed: int) -> floa
     ratios *= np.exp(rng.uniform(0.0, 5.0, (count, 1)))
     thresholds = rng.uniform(-4.0, rng.choice([0.0, 3.0], (count, 1)), (count, regimes - 1))
     points = np.hstack((np.arcsinh(ratios), np.sort(thresholds)))
-    race(coarse, space, points[: count // 2], 12, 1e-3, logs=True)
-    points = leaders(points, race(coarse, space, points, 30, 1e-3), count // 10)
-    points = leaders(points, race(coarse, space, points, 100, 1e-6), count // 40 + 3)
-    return float(race(exact, space, points, 300, 1e-9).min())
+    minimise_all(coarse, space, points[: count // 2], 12, 1e-3, log_scale=True)
+    points = best_distinct(points, minimise_all(coarse, space, points, 30, 1e-3), count // 10)
+    points = best_distinct(points, minimise_all(coarse, space, points, 100, 1e-6), count // 40 + 3)
+    return float(minimise_all(exact, space, points, 300, 1e-9).min())
 
 
 @click.command()

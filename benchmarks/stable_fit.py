@@ -43,7 +43,7 @@ def _cs01(quotes: QuoteSet, fit: FitReport) -> Floats:
     factor = 1.0 + 1e-4 / float(strip.market.credit.spreads.mean())
     wider = strip.with_basis(factor * (1.0 + fit.parameters[BASIS]) - 1.0)
     legs: list[Legs] = [each.legs(fit.loadings) for each in (strip, wider)]
-    return legs[1].upfront(strip.terms[0]) - legs[0].upfront(strip.terms[0])
+    return legs[1].upfront(strip.error_terms[0]) - legs[0].upfront(strip.error_terms[0])
 
 
 def largest_moves(quotes: QuoteSet, fit: FitReport) -> tuple[float, float]:

@@ -62,7 +62,7 @@ class Book:
     unread: dict[int, str]
 
     def groups(self, without: Iterable[int] = ()) -> list[Places]:
-        """Return the trades that share their work."""
+        """Return the trades in the groups that are priced together."""
         found: dict[Hashable, Places] = {}
         for place in sorted(self.trades.keys() - without):
             found.setdefault(self.trades[place].group, []).append(place)
@@ -77,10 +77,10 @@ class Book:
         return self.trades[places[0]].product(tuple(self.trades[i].position for i in places))
 
     def work(self, places: Places) -> float:
-        """Return the work of valuing those once, in seconds of one core; 0 if that fails."""
+        """Estimate the seconds that valuing those once takes on one core; 0 if that fails."""
         on = self.trades[places[0]].on
         try:
-            return self.product(places).work(on.quoted, on.maturity)
+            return self.product(places).estimated_seconds(on.quoted, on.maturity)
         except InputError:
             return 0.0
 

@@ -89,7 +89,9 @@ def _matured(
     parts = np.zeros((len(PARTS), len(old.positions)))
     parts[0] = old.carry(start, end, days)
     parts[1] = old.principal - old.values(start, end)
-    paid, live = old.with_issuer(new.issuer).settle(start, _steps(start.credit, credit)[0], end)
+    paid, live = old.with_issuer(new.issuer).default_payments(
+        start, _steps(start.credit, credit)[0], end
+    )
     if paid.any() or not live.all():
         raise InputError(
             "the trade",

@@ -17,7 +17,7 @@ from xl_pricer.numerics.arrays import Floats
 Task = list[Places] | range
 # A task is about this many seconds at most, so that a lost one costs little; and a run has at
 # least about this many, so that they share out evenly.
-_TASK_WORK, _LEAST_TASKS = 2.0, 40
+_TASK_SECONDS, _LEAST_TASKS = 2.0, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Results:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A book's risk, and its P&L from the `base` values. `work` is in seconds of one core."""
+    """A book's risk, and its P&L from the `base` values. Times are of one core."""
 
     book: Book
     base: Figures
@@ -42,14 +42,14 @@ class Job:
 
     @classmethod
     def plan(cls, book: Book, scenarios: Sequence[Scenario]) -> "Job":
-        """Value the book, and cut up the rest by its work alone, never by who will do it."""
+        """Value the book, and cut up the rest by estimated time alone, never by who will do it."""
         groups = book.groups()
-        works = np.array([2.0 * RISK_WORK * book.work(places) for places in groups])
+        seconds = np.array([2.0 * RISK_WORK * book.work(places) for places in groups])
         moving = scenario_work(book, scenarios)
-        total = float(works.sum()) + moving
-        size = min(_TASK_WORK, total / _LEAST_TASKS) or _TASK_WORK
+        total = float(seconds.sum()) + moving
+        size = min(_TASK_SECONDS, total / _LEAST_TASKS) or _TASK_SECONDS
         shares: dict[int, list[Places]] = {}
-        for places, before in zip(groups, works.cumsum() - works, strict=True):
+        for places, before in zip(groups, seconds.cumsum() - seconds, strict=True):
             shares.setdefault(int(before / size), []).append(places)
         count = len(scenarios)
         step = max(int(count * size / max(moving, size)), 1)

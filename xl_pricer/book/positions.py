@@ -45,13 +45,15 @@ class LinearSwaps(Swaps[LinearSwap]):
         """Return the live names' weight."""
         return np.full(len(self.positions), credit.weights @ ~credit.defaulted)
 
-    def settle(self, start: Market, credit: Credit, maturity: Maturity) -> tuple[Floats, Bools]:
+    def default_payments(
+        self, start: Market, credit: Credit, maturity: Maturity
+    ) -> tuple[Floats, Bools]:
         """Each default pays its loss."""
         paid = self.each("notional") * (_lost(credit) - _lost(start.credit))
         return paid, self.outstanding(credit) > 0.0
 
-    def work(self, market: Market, maturity: Maturity) -> float:
-        """Return that of the curves, nearly."""
+    def estimated_seconds(self, market: Market, maturity: Maturity) -> float:
+        """Nearly all of the time goes on the curves."""
         return time_estimates.curves(market)
 
 
@@ -104,7 +106,9 @@ class Tranches(Swaps[TrancheTrade]):
         left = np.clip(detach, lost, top) - np.clip(attach, lost, top)
         return np.where(left > _DUST, left, 0.0) / (detach - attach)
 
-    def settle(self, start: Market, credit: Credit, maturity: Maturity) -> tuple[Floats, Bools]:
+    def default_payments(
+        self, start: Market, credit: Credit, maturity: Maturity
+    ) -> tuple[Floats, Bools]:
         """The losses between the strikes are paid."""
         attach, detach = self._strikes
         before, after = (np.clip(_lost(each), attach, detach) for each in (start.credit, credit))
@@ -118,13 +122,12 @@ class Tranches(Swaps[TrancheTrade]):
             raise _no_correlation("this tranche's model")
         return self.with_model(model.bumped("correlation", size))
 
-    def work(self, market: Market, maturity: Maturity) -> float:
+    def estimated_seconds(self, market: Market, maturity: Maturity) -> float:
         """Each dependence that the strikes need takes a pass over the pool."""
         first = self.positions[0]
         passes = len(first.model.groups(np.concatenate(self._strikes)))
-        return time_estimates.curves(market) + passes * time_estimates.pool_pass(
-            market, maturity, first.terms
-        )
+        each = time_estimates.pool_pass(market, maturity, first.model, first.terms)
+        return time_estimates.curves(market) + passes * each
 
 
 class Baskets(Swaps[BasketTrade]):
@@ -135,7 +138,9 @@ class Baskets(Swaps[BasketTrade]):
         past, contracts = credit.defaulted.sum(), [each.contract for each in self.positions]
         return np.array([min(max(c.last - past, 0), c.covers) for c in contracts], dtype=float)
 
-    def settle(self, start: Market, credit: Credit, maturity: Maturity) -> tuple[Floats, Bools]:
+    def default_payments(
+        self, start: Market, credit: Credit, maturity: Maturity
+    ) -> tuple[Floats, Bools]:
         """Names that default together are in a random order, so each pays their mean loss."""
         left = self.outstanding(credit)
         covered = self.outstanding(start.credit) - left
@@ -148,7 +153,7 @@ class Baskets(Swaps[BasketTrade]):
             raise _no_correlation(f"the {model.copula} copula")
         return self.with_model(replace(model, dependence=model.dependence + size))
 
-    def work(self, market: Market, maturity: Maturity) -> float:
+    def estimated_seconds(self, market: Market, maturity: Maturity) -> float:
         """Each position is an integral of its own."""
         each = (time_estimates.basket(market, p.model, p.contract.last) for p in self.positions)
         return time_estimates.curves(market) + sum(each)
@@ -183,7 +188,9 @@ class Notes(Product[NoteTrade]):
         earned = [each.note.coupons(market).earned(each.coupon, years) for each in self.positions]
         return self.each("notional") * earned
 
-    def settle(self, start: Market, credit: Credit, maturity: Maturity) -> tuple[Floats, Bools]:
+    def default_payments(
+        self, start: Market, credit: Credit, maturity: Maturity
+    ) -> tuple[Floats, Bools]:
         """An end pays the recovery, the issuer's if it is among the defaults, and loses accrued."""
         failed = bool(self.issuer.defaulted[0])
         recovery = self.issuer.recovery[0] if failed else _recovered(start.credit, credit)
@@ -221,11 +228,10 @@ class Notes(Product[NoteTrade]):
         quotes = issuer or self.issuer
         return type(self)(tuple(each.with_issuer(quotes) for each in self.positions))
 
-    def work(self, market: Market, maturity: Maturity) -> float:
+    def estimated_seconds(self, market: Market, maturity: Maturity) -> float:
         """Each position is an integral of its own."""
-        return time_estimates.curves(market) + sum(
-            time_estimates.note(market, each.note) for each in self.positions
-        )
+        each = (time_estimates.note(market, position.note) for position in self.positions)
+        return time_estimates.curves(market) + sum(each)
 
 
 def _lost(credit: Credit) -> float:

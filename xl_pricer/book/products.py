@@ -46,12 +46,14 @@ class Product(ABC, Generic[P]):
         """Return the coupon that is paid or accrues in the next days, if no name defaults."""
 
     @abstractmethod
-    def settle(self, start: Market, credit: Credit, maturity: Maturity) -> tuple[Floats, Bools]:
+    def default_payments(
+        self, start: Market, credit: Credit, maturity: Maturity
+    ) -> tuple[Floats, Bools]:
         """Return what the defaults in `credit` since `start` pay, and which positions live on."""
 
     @abstractmethod
-    def work(self, market: Market, maturity: Maturity) -> float:
-        """Return an estimate of `values`, in seconds of one core."""
+    def estimated_seconds(self, market: Market, maturity: Maturity) -> float:
+        """Estimate how long `values` takes on one core."""
 
     def jumps(self, bump: SpreadBump) -> Floats:
         """Return the jumps to default of `by_name` alone."""
@@ -86,7 +88,7 @@ class Product(ABC, Generic[P]):
 
     def worth(self, start: Market, market: Market, maturity: Maturity) -> Floats:
         """Return the values in `market`, with what its defaults since `start` have paid."""
-        total, live = self.settle(start, market.credit, maturity)
+        total, live = self.default_payments(start, market.credit, maturity)
         if live.any():
             left = replace(self, positions=tuple(compress(self.positions, live)))
             total[live] += left.values(market, maturity)

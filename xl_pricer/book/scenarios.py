@@ -17,8 +17,8 @@ from xl_pricer.risk.bumps import bump_rates
 # A name's move: a factor on its spreads, shifts of them and of its recovery, and 1 if it defaults.
 FACTOR, SHIFT, RECOVERY, DEFAULTS = range(4)
 NO_MOVE = np.array([[1.0], [0.0], [0.0], [0.0]])
-# The work of finding that a scenario leaves a group of trades alone.
-_LOOK_WORK = 2e-5
+# The time to find that a scenario leaves a group of trades alone.
+_CHECK_SECONDS = 2e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def scenario_pnl(book: Book, base: Figures, scenario: Scenario) -> Figures:
 
 
 def scenario_work(book: Book, scenarios: Sequence[Scenario]) -> float:
-    """Estimate the work, in seconds of one core. What does not move is not repriced."""
+    """Estimate the seconds that they take on one core. What does not move is not repriced."""
     counts, everywhere = np.zeros(len(book.names)), 1
     for each in scenarios:
         if each.rate or each.correlation or (each.usual != NO_MOVE).any():
@@ -103,7 +103,7 @@ def scenario_work(book: Book, scenarios: Sequence[Scenario]) -> float:
     total = 0.0
     for places in book.groups():
         moved = min(everywhere + counts[book.trades[places[0]].rows].sum(), 1 + len(scenarios))
-        total += moved * book.work(places) + _LOOK_WORK * len(scenarios)
+        total += moved * book.work(places) + _CHECK_SECONDS * len(scenarios)
     return float(total)
 
 

@@ -41,9 +41,9 @@ class Bootstrap:
 
         The quote is a running coupon beside a clean upfront, or NaN for a name that has none.
         """
-        pieces, settle = swap_pieces(schedule, self.discount, self.knots)
-        totals = opening_totals(coupons.size, schedule.accrued * settle)
-        paid = np.full(coupons.size, upfronts * settle)
+        pieces, settle_discount = swap_pieces(schedule, self.discount, self.knots)
+        totals = opening_totals(coupons.size, schedule.accrued * settle_discount)
+        paid = np.full(coupons.size, upfronts * settle_discount)
         return _solve(pieces, totals, coupons, self.loss, paid, self.hazards, self._fixed)
 
 

@@ -39,8 +39,10 @@ def cds_legs(
     schedule: Schedule, discount: DiscountCurve, curves: CreditCurves, recovery: Floats
 ) -> Legs:
     """Return each name's legs. Premium accrues to the default, when protection is paid."""
-    pieces, settle = swap_pieces(schedule, discount, curves.starts)
-    totals = opening_totals(len(curves.hazards), schedule.accrued * settle)
+    pieces, settle_discount = swap_pieces(schedule, discount, curves.starts)
+    totals = opening_totals(len(curves.hazards), schedule.accrued * settle_discount)
     add_pieces(pieces, np.ascontiguousarray(curves.hazards.T), totals)
     protection = (1.0 - recovery) * totals[DEFAULTS]
-    return Legs(protection, totals[PREMIUM], np.ones(protection.size), schedule.accrued, settle)
+    return Legs(
+        protection, totals[PREMIUM], np.ones(protection.size), schedule.accrued, settle_discount
+    )

@@ -122,7 +122,7 @@ def _continuous_weights(
     By parts, protection is D(T) L(T) + the integral of f D L. On a piece where a write-down pays
     a(t) of discounted premium, the annuity loses coupon W(end) - [a W] + the integral of a' W.
     """
-    pieces, settle = column.swap_pieces(schedule, discount, np.array(nodes.edges[:-1]))
+    pieces, settle_discount = column.swap_pieces(schedule, discount, np.array(nodes.edges[:-1]))
     protection, premium = nodes.weights(
         *_masses(pieces, *gauss_legendre(max(nodes.sizes) // 2 + 4))
     )
@@ -134,10 +134,10 @@ def _continuous_weights(
         sampled,
         protection,
         premium,
-        float(pieces[:, column.COUPON].sum()) - schedule.accrued * settle,
+        float(pieces[:, column.COUPON].sum()) - schedule.accrued * settle_discount,
         amortises=True,
         accrued=schedule.accrued,
-        settle_discount=settle,
+        settle_discount=settle_discount,
         nodes=nodes,
     )
 

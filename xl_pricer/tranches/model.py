@@ -40,6 +40,8 @@ class TrancheModel(ABC):
 
     # Whether every tranche's expected loss is sure to lie between 0 and its notional.
     free_of_arbitrage: ClassVar[bool] = False
+    # For estimates of time, if the model's own calculation outweighs the pool's convolution.
+    seconds_per_name_and_time: ClassVar[float] = 0.0
 
     def on(self, pool: Setting) -> "TrancheModel":
         """Return the model as it prices this pool, where that depends on its dates or its past."""
@@ -67,7 +69,7 @@ class TrancheModel(ABC):
         """Return, for each strike that has a correlation of its own, what raises that by a size."""
         return {}
 
-    def wall_bumps(self, label: str) -> Sequence[Callable[[float], "TrancheModel"]]:
+    def boundary_bumps(self, label: str) -> Sequence[Callable[[float], "TrancheModel"]]:
         """Return bumps whose gains add up to that of a parameter that cannot move by itself."""
         return list(self.strike_bumps().values())
 

@@ -18,7 +18,7 @@ from xl_pricer.market.data import Credit, Market
 from xl_pricer.market.index import index_spread, scale_to_index
 from xl_pricer.market.tenor import Maturity
 
-# A screen has up to four maturities, and a fit's work grows with their square.
+# A screen has up to four maturities, and a fit's time grows with their square.
 MAX_PERIODS = 10
 # Maturities less than a week apart, in years, are one point of an index's curve.
 _SAME_POINT = 0.02

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from xl_pricer.numerics.arrays import Floats
 from xl_pricer.tranches.periods import Period
 
 # The terms that a calibration can fit, and how far it takes a basis: an index that must move by
@@ -29,6 +30,13 @@ class PoolTerms:
     def risk_labels(self) -> tuple[str, ...]:
         """The numbers that are set, each of which has a row in a risk table."""
         return tuple(f.name for f in fields(self) if isinstance(getattr(self, f.name), float))
+
+    def highest_stressed_recovery(self, recovery: Floats) -> float:
+        """Return its limit on these names, which is normally their highest recovery.
+
+        Terms with periods go from an index to any pool, where names that recover less keep theirs.
+        """
+        return 1.0 if self.periods else float(recovery.max())
 
     def without(self, labels: Iterable[str]) -> "PoolTerms":
         """Return the terms with these numbers unset."""

@@ -70,8 +70,7 @@ class TranchePool:
             curves = CreditCurves(curves.starts, curves.hazards[alive])
             shares, recovery, live = shares[alive], recovery[alive], float(shares[alive].sum())
         stressed = terms.stressed_recovery
-        # A model's table prices any pool, and names that recover less keep their own.
-        if stressed and not 0.0 <= stressed <= (1.0 if terms.periods else recovery.max()):
+        if stressed and not 0.0 <= stressed <= terms.highest_stressed_recovery(recovery):
             highest = "highest " if np.ptp(recovery) > 0.0 else ""
             raise InputError(
                 option("stressed_recovery"),
@@ -80,7 +79,7 @@ class TranchePool:
             )
         if terms.index_basis:
             curves = CreditCurves(curves.starts, (1.0 + terms.index_basis) * curves.hazards)
-        ends = period_ends(market, terms.periods) if terms.periods else ()
+        ends = period_ends(market, terms.periods)
         weights = tranche_weights(schedule, discount_curve(market), curves).including(ends)
         probabilities = curves.default_probability(weights.times)
         large = len(credit) == 1

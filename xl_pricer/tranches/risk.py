@@ -62,7 +62,7 @@ class TrancheTrade(Swap):
         return {f"{label}_01": self._gain(label, market, maturity, pv) for label in labels}
 
     def _gain(self, label: str, market: Market, maturity: Maturity, pv: float) -> float:
-        """A parameter that can move neither way by itself is bumped along the wall it sits on."""
+        """A parameter that can move neither way by itself is bumped along its boundary."""
 
         def gain(bumped: Callable[[float], Any], part: str) -> float:
             def value_at(size: float) -> float:
@@ -74,7 +74,7 @@ class TrancheTrade(Swap):
             try:
                 return gain(partial(self.model.bumped, label), "model")
             except InputError:
-                if not (along := self.model.wall_bumps(label)):
+                if not (along := self.model.boundary_bumps(label)):
                     raise
                 return sum(gain(bumped, "model") for bumped in along)
         try:

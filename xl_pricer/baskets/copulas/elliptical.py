@@ -27,7 +27,7 @@ _REACH = 7.1
 _FACTOR_PANEL = 3.3
 _WINDOW_PANEL = 4.8
 # A name is surely alive or dead this far from its threshold.
-_SETTLED = 8.0
+_CERTAIN = 8.0
 # Only a name's noise this small leaves gaps between the thresholds that are worth skipping.
 GAPPED = 0.01
 # Outside the window only a stochastic loss varies, and then panels are at most these multiples of
@@ -49,7 +49,7 @@ def _panels(
     last: int,
     whole_from: int,
     slope: float,
-    settled: float,
+    certain: float,
     fine: float,
     coarse: float,
     graded: bool,
@@ -66,10 +66,10 @@ def _panels(
         at = -_REACH if t >= whole_from else max(start, -_REACH)
         rank, behind = first - 1, -math.inf
         while at < stop:
-            while rank < last - 1 and (settled - s * safest[t, rank]) / slope < at:
-                behind = (settled - s * safest[t, rank]) / slope
+            while rank < last - 1 and (certain - s * safest[t, rank]) / slope < at:
+                behind = (certain - s * safest[t, rank]) / slope
                 rank += 1
-            ahead = start if rank < first else (-settled - s * safest[t, rank]) / slope
+            ahead = start if rank < first else (-certain - s * safest[t, rank]) / slope
             room = min(_APPROACH * (ahead - at), _RETREAT * (at - behind)) if graded else ahead - at
             rows.append(row)
             ends.append(at)
@@ -138,9 +138,9 @@ class Elliptical(Copula):
         when, scale, mass = self.scales(riskiest, safest)
         coarse = _FACTOR_PANEL / window.fineness
         fine = 1.0 / math.hypot(1.0 / coarse, slope * window.sharpness / _WINDOW_PANEL)
-        settled = _SETTLED if self.noise < GAPPED else math.inf
+        certain = _CERTAIN if self.noise < GAPPED else math.inf
         bounds = (window.low, window.high, window.first, window.last, whole_from)
-        sizes = (slope, settled, fine, coarse, self.nested)
+        sizes = (slope, certain, fine, coarse, self.nested)
         rows, ends = _panels(riskiest, safest, when, scale, *bounds, *sizes)
         shift, weight = _normal_nodes(ends, mass[rows], slope, *gauss_legendre(WIDTH))
         return Nodes(when[rows], scale[rows], shift, weight)

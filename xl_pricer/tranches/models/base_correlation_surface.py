@@ -59,7 +59,7 @@ class BaseCorrelationSurface(TrancheModel):
         return self.at(pool.market, pool.term).on(pool)
 
     def groups(self, strikes: Floats) -> Sequence[tuple[Dependence, Sequence[int]]]:
-        """Return the last curve's, which count the work. Only the result of `on` prices."""
+        """Return the last curve's, for estimates of time. Only the result of `on` prices."""
         return self.curves[-1].groups(strikes)
 
     @property

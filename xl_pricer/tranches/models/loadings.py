@@ -117,10 +117,10 @@ class Loadings(Dependence):
         values[self.risk_labels.index(label)] += size
         return Loadings(tuple(values[:regimes]), tuple(values[regimes:]))
 
-    def wall_bumps(self, label: str) -> Sequence[Callable[[float], "Loadings"]]:
+    def boundary_bumps(self, label: str) -> Sequence[Callable[[float], "Loadings"]]:
         """Return its bump with every loading then scaled, so that nu stays as it is."""
 
-        def along_wall(size: float) -> Loadings:
+        def along_boundary(size: float) -> Loadings:
             values, regimes = np.array(self.parameters), len(self.loadings)
             values[self.risk_labels.index(label)] += size
             variance = factor_moments(values[:regimes], values[regimes:])[1]
@@ -128,7 +128,7 @@ class Loadings(Dependence):
             values[:regimes] *= math.sqrt(kept / variance) if variance > 0.0 else 1.0
             return Loadings(tuple(values[:regimes].tolist()), tuple(values[regimes:].tolist()))
 
-        return [along_wall if self.thresholds else partial(self.bumped, label)]
+        return [along_boundary if self.thresholds else partial(self.bumped, label)]
 
     def excess(self, total: PoolSum, strikes: Floats) -> Floats:
         """Return E[(total - K)^+], by the pool's kernels for a latent variable."""

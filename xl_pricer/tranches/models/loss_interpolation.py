@@ -28,7 +28,7 @@ class LossInterpolation(BaseCorrelation):
         return _OnPool(BaseCorrelation(self.detachments, self.correlations), tuple(points.tolist()))
 
     def groups(self, strikes: Floats) -> Sequence[tuple[Dependence, Sequence[int]]]:
-        """Return the points' copulas, which count the work. Only the result of `on` prices."""
+        """Return the points' copulas, for estimates of time. Only the result of `on` prices."""
         return super().groups(np.array(self.detachments))
 
 

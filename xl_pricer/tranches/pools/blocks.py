@@ -1,7 +1,7 @@
 """Blocks of WIDTH values of the factor: the names' chances there, and which strikes are open.
 
 Given the factor, the sum stays within a few standard deviations of its mean. A strike further off
-than that is settled, since its payoff is linear or nothing, and needs no convolution.
+than that has a payoff that is linear or nothing, and needs no convolution. The others are open.
 """
 
 import math
@@ -77,7 +77,7 @@ def _moments(chances: Floats, amounts: Floats) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @kernel
-def settle(
+def skip_linear_strikes(
     factor: Factor,
     run: int,
     block: int,
@@ -92,7 +92,7 @@ def settle(
     out: Blocks,
     result: Floats,
 ) -> tuple[int, int, int]:
-    """Add the settled strikes' part to `result`, as `integrate` lays it out, and keep the rest.
+    """Add the linear strikes' part to `result`, as `integrate` lays it out, and keep the rest.
 
     No amount is above `largest`, and the sum may be known to be `falling` within each run. `steps`
     is as for `place`. Return the run and block to go on from, since `out` can fill up, and how

@@ -26,8 +26,8 @@ _PEAKS = {1: _PEAK, 2: 0.81, 3: 0.89}
 _DECAY = 0.36
 # The information that stands for the shape of Phi itself, however few names there are.
 _FLOOR = 2.0
-# A name's fate is settled, to 1e-12, this far from its barrier.
-_SETTLED = 7.0
+# A name's fate is certain, to 1e-12, this far from its barrier.
+_CERTAIN = 7.0
 # The trapezoid rule's step and a Gauss panel's width, in units of 1 / sqrt(I). Each holds a
 # tranche's spread to about 1e-8, a hundredth of the accuracy that we state.
 _STEP = 1.0
@@ -55,8 +55,8 @@ def _next_open(barriers: Floats, x: float) -> float:
     """Return the highest point up to x at which some name's fate is open, or minus infinity."""
     result = -math.inf
     for i in range(barriers.size):
-        if barriers[i] + x > -_SETTLED and barriers[i] > -math.inf:
-            result = max(result, _SETTLED - barriers[i])
+        if barriers[i] + x > -_CERTAIN and barriers[i] > -math.inf:
+            result = max(result, _CERTAIN - barriers[i])
     return min(result, x)
 
 

@@ -1,4 +1,4 @@
-"""A finite pool over the factor: settle what can be, transform what pays, convolve the rest."""
+"""A finite pool over the factor: skip linear strikes, then transform or convolve the rest."""
 
 from functools import partial
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.lanes import WIDTH, rows
 from xl_pricer.numerics.threads import thread_map
-from xl_pricer.tranches.pools.blocks import Blocks, Factor, settle
+from xl_pricer.tranches.pools.blocks import Blocks, Factor, skip_linear_strikes
 from xl_pricer.tranches.pools.conditional import Series
 from xl_pricer.tranches.pools.finite_pool_excess import add_excess
 from xl_pricer.tranches.pools.finite_pool_shifts import add_shifts, saved_rows
@@ -19,9 +19,9 @@ from xl_pricer.tranches.pools.transform import transform
 # by-name recursion may set aside for each thread.
 _OPEN_ROWS = 65_536
 _THREADED_ROWS = 1_000_000
-# Work is counted in operations on lanes. A thread gets at least this much, about 4 ms. The shares
-# do not depend on the number of threads, so neither does the result.
-_SHARE_WORK = 1e7
+# A thread gets at least this many operations on lanes, about 4 ms. The shares do not depend on
+# the number of threads, so neither does the result.
+_SHARE_OPERATIONS = 1e7
 _MOST_SHARES = 8
 # Tilting costs as much as this many terms of the transform, which seldom needs fewer again.
 _TILT_TERMS = 20
@@ -48,10 +48,12 @@ def integrate(
     """
     result = np.zeros((times, strikes.size, max(2 * realised.size, 1)))
     top, runs = float(strikes[-1]), factor.runs
-    each = min(recursion_work(lattice, top), 6 * _TILT_TERMS * term_work(lattice) * strikes.size)
+    by_transform = 6 * _TILT_TERMS * _term_operations(lattice) * strikes.size
+    each = min(recursion_operations(lattice, top), by_transform)
     count = int((runs[:, 2] - runs[:, 1]).sum())
-    work = each * min(_OPEN_BLOCKS * strikes.size * times, count)
-    shares = min(int(work * (4 if realised.size else 1) / _SHARE_WORK), _MOST_SHARES, times)
+    operations = each * min(_OPEN_BLOCKS * strikes.size * times, count)
+    operations *= 4 if realised.size else 1
+    shares = min(int(operations / _SHARE_OPERATIONS), _MOST_SHARES, times)
     run = partial(_run, lattice, strikes, realised, tolerance, count, result)
     if shares <= 1 or (realised.size and saved_rows(lattice, top) > _THREADED_ROWS):
         run(factor)
@@ -61,16 +63,16 @@ def integrate(
     return result
 
 
-def recursion_work(lattice: Lattice, span: float) -> float:
-    """Return the work of convolving one block over a `span` of rows."""
+def recursion_operations(lattice: Lattice, span: float) -> float:
+    """Return the operations on lanes that convolve one block over a `span` of rows."""
     alike, names = lattice.alike, lattice.order.size
     taps = int(lattice.first[alike])
     coarse = (taps + (0 if taps == alike else 2 * alike)) / lattice.stride
     return _FILLED * span * (coarse + lattice.jumps.size - taps + 2 * (names - alike))
 
 
-def term_work(lattice: Lattice) -> float:
-    """Return the work of one term of the transform, for one block."""
+def _term_operations(lattice: Lattice) -> float:
+    """Return those of one term of the transform, for one block."""
     events, names = lattice.amounts.shape
     return names * (6.0 + 2.0 * events)
 
@@ -98,7 +100,7 @@ def _run(
     terms = lattice.amounts, steps, float(lattice.longest), falling, realised, strikes, tolerance
     series, run, block = Series.room_for(size), 0, 0
     while run < len(factor.runs):
-        run, block, count = settle(factor, run, block, *terms, series, space, result)
+        run, block, count = skip_linear_strikes(factor, run, block, *terms, series, space, result)
         blocks = Blocks._make([array[:count] for array in space])
         _transform(lattice, blocks, strikes, realised, tolerance, result)
         if not np.count_nonzero(blocks.open):
@@ -119,7 +121,7 @@ def _transform(
     result: Floats,
 ) -> None:
     """Close each open strike for which the transform takes less than its share of the recursion."""
-    terms_a_row = recursion_work(lattice, 1.0) / term_work(lattice)
+    terms_a_row = recursion_operations(lattice, 1.0) / _term_operations(lattice)
     if lattice.order.size < _FEW_NAMES or terms_a_row * strikes[-1] < 2 * _TILT_TERMS:
         return
     spans = _SPAN * np.sqrt(abs(blocks.moments[:, 2 * WIDTH :]).max(axis=1))

@@ -36,8 +36,9 @@ from xl_pricer.tranches.pools.regimes import (
 # The integrand vanishes at a root, so the result's error is the square of this one.
 _ROOT_TOLERANCE = 1e-9
 _MAX_ROOT_STEPS = 100
-# Phi is 1 from here on, and a level this far above another stands for a sure default.
-_SETTLED = 9.0
+# Phi is 1 from here on.
+_CERTAIN = 9.0
+# A level this far above another stands for a sure default.
 _SURE = 1e3
 
 
@@ -118,16 +119,16 @@ def _peak(steps: Floats, gaps: Floats) -> float:
     That log is convex and rising, so Newton's method comes down to the root from above.
     """
     if steps[-1] >= 0.0:
-        return _SETTLED + gaps[-1]
-    x = _SETTLED
+        return _CERTAIN + gaps[-1]
+    x = _CERTAIN
     for _ in range(_MAX_ROOT_STEPS):
-        pull = slope = 0.0
+        later_sum = slope = 0.0
         for e in range(1, steps.size):
             term = -steps[e] * math.exp(gaps[e] * (x - 0.5 * gaps[e]))
-            pull, slope = pull + term, slope + term * gaps[e]
-        if pull <= steps[0] * (1.0 + _ROOT_TOLERANCE) or slope <= 0.0:
+            later_sum, slope = later_sum + term, slope + term * gaps[e]
+        if later_sum <= steps[0] * (1.0 + _ROOT_TOLERANCE) or slope <= 0.0:
             break
-        x -= math.log(pull / steps[0]) * pull / slope
+        x -= math.log(later_sum / steps[0]) * later_sum / slope
     return x
 
 
@@ -161,7 +162,7 @@ def _interval_above(steps: Floats, gaps: Floats, strike: float) -> tuple[float, 
     left = _crossing(steps, gaps, strike, quantile(strike / max(steps[0], last)), peak)
     if strike <= last:
         return left, math.inf
-    return left, _crossing(steps, gaps, strike, _SETTLED + gaps[-1], peak)
+    return left, _crossing(steps, gaps, strike, _CERTAIN + gaps[-1], peak)
 
 
 @kernel
@@ -188,9 +189,9 @@ def _excess_of_events(table: Floats, p: Floats, steps: Floats, strikes: Floats) 
                 work[0, i], work[1, i] = level - nu * right, level - nu * left
             value = repeat(0.0)
             for j in range(len(table)):
-                low, high, pull = table[j, LOW], table[j, HIGH], 1.0 / table[j, LOADING]
-                start = clamp(load(work, 0) * pull, low, high)
-                end = clamp(load(work, 1) * pull, low, high)
+                low, high, inverse = table[j, LOW], table[j, HIGH], 1.0 / table[j, LOADING]
+                start = clamp(load(work, 0) * inverse, low, high)
+                end = clamp(load(work, 1) * inverse, low, high)
                 if all_below(end - start, 1e-300):
                     continue
                 for e in range(events):

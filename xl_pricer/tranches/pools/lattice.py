@@ -9,12 +9,12 @@ import numpy as np
 from xl_pricer.numerics.arrays import Bools, Floats, Ints
 from xl_pricer.tranches.pools.pool_sum import steps_of
 
-# A lattice has at most this many units, and names times units at most this much work; that keeps
+# A lattice has at most this many units, and names times units at most this many cells; that keeps
 # 125 names exact with recoveries in whole percents, and 1,000 with recoveries in steps of 5%.
 _MAX_UNITS = 32_768
-_MAX_EXACT_WORK = 20_000_000
+_MAX_EXACT_CELLS = 20_000_000
 # Without a common unit: names times units, and the least number of units in an average loss.
-_SPLIT_WORK = 1_000_000
+_SPLIT_CELLS = 1_000_000
 _MIN_SPLIT_UNITS = 8
 # Amounts that fall from one event to the next are stochastic recoveries, which touch only the
 # annuity. They get this many units, or two a name if that is more.
@@ -60,13 +60,13 @@ def build_lattice(amounts: Floats) -> Lattice:
         common = _commonest(amounts)
         order, alike = np.argsort(~common, kind="stable"), int(common.sum())
     own, places = amounts[:, order[0]], (order[:, None] + names * np.arange(events)).ravel()
-    unit = _common_unit(amounts, min(most, _MAX_EXACT_WORK / names))
+    unit = _common_unit(amounts, min(most, _MAX_EXACT_CELLS / names))
     if unit is not None:
         exact = np.rint(amounts / unit)
         jumps, shares = exact.take(places).astype(np.int64), np.ones(places.size)
         first = np.arange(0, places.size + 1, events)
     else:
-        units = min(most, max(_MIN_SPLIT_UNITS * names, _SPLIT_WORK / names))
+        units = min(most, max(_MIN_SPLIT_UNITS * names, _SPLIT_CELLS / names))
         unit = _split_unit(own, whole / units)
         exact = amounts / unit
         flat = exact.take(places)

@@ -100,17 +100,17 @@ def _distribution(table: Floats, work: Floats) -> None:
         part = defaults_below(table, j, level, repeat(high))
         part -= defaults_below(table, j, level, repeat(low))
         mass += if_below(part, 0.0, 0.0, part)
-        standard, pull = level * (1.0 / scale), table[j, LOADING] / nu
+        standard, ratio = level * (1.0 / scale), table[j, LOADING] / nu
         inside, edges = repeat(1.0), repeat(0.0)
         if high < FAR:
-            upper = high * scale / nu - pull * standard
+            upper = high * scale / nu - ratio * standard
             inside, edges = normal_cdf(upper), normal_pdf(upper)
         if low > -FAR:
-            lower = low * scale / nu - pull * standard
+            lower = low * scale / nu - ratio * standard
             inside, edges = inside - normal_cdf(lower), edges - normal_pdf(lower)
         height = normal_pdf(standard) * (1.0 / scale)
         density += height * inside
-        slope -= height * (standard * inside + pull * edges) * (1.0 / scale)
+        slope -= height * (standard * inside + ratio * edges) * (1.0 / scale)
     store(work, 1, mass)
     store(work, 2, density)
     store(work, 3, slope)

@@ -11,7 +11,7 @@ from xl_pricer.market.data import Credit
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
 from xl_pricer.tranches.calibration.rfl.quote_sample import sample
-from xl_pricer.tranches.calibration.rfl.regularised import with_plainness
+from xl_pricer.tranches.calibration.rfl.regularised import with_regularisation
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search_space import parameters_at, penalty_at
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
@@ -27,7 +27,8 @@ NO_START = np.empty(0)
 def test_the_kernel_has_the_pricers_errors_and_their_derivatives(stressed, basis):
     quotes, terms = synthetic_strip(5), PoolTerms(stressed, basis)
     unknowns = Unknowns(quotes.strips(), 3, terms.risk_labels)
-    point, space = unknowns.point(MODEL, terms), with_plainness(unknowns, unknowns.space(pull=0.3))
+    point = unknowns.point(MODEL, terms)
+    space = with_regularisation(unknowns, unknowns.space(penalty_weight=0.3))
     proxy = build_proxy(unknowns.strips, space, coarse=False)
 
     def residuals(x):

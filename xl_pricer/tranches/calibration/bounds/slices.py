@@ -12,7 +12,8 @@ from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import PoolTerms
 
 # Slices go to the last quoted strike below 100%, and this many further if a quote covers them.
-_BEYOND, _FEWEST, _MOST = 5, 10, 40
+_FURTHER_SLICES = 5
+_FEWEST_SLICES, _MOST_SLICES = 10, 40
 # The coupons at which upfronts are bounded, until one is above the slice's spread.
 _COUPONS = (0.0, 0.02, *(0.04 * 1.6**step for step in range(12)))
 
@@ -20,9 +21,10 @@ _COUPONS = (0.0, 0.02, *(0.04 * 1.6**step for step in range(12)))
 def slice_edges(strip: Strip) -> Floats:
     """Return the whole percents that span the strip's quotes, above what the pool has lost."""
     inner = strip.detach[strip.detach < 1.0]
-    top = round(100.0 * inner.max(initial=0.0)) + _BEYOND * (inner.size < strip.detach.size)
+    top = round(100.0 * inner.max(initial=0.0)) + _FURTHER_SLICES * (inner.size < strip.detach.size)
     first = int(100.0 * strip.pool.lost + 1e-9)
-    return np.arange(first, first + np.clip(top - first, _FEWEST, _MOST) + 1).clip(0, 100) / 100.0
+    count = np.clip(top - first, _FEWEST_SLICES, _MOST_SLICES)
+    return np.arange(first, first + count + 1).clip(0, 100) / 100.0
 
 
 def slice_spreads(strip: Strip, model: TrancheModel, edges: Floats) -> Floats:

@@ -20,12 +20,12 @@ from xl_pricer.tranches.calibration.quotes.programme import (
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip, weighted
 from xl_pricer.tranches.pool_terms import PoolTerms
-from xl_pricer.tranches.pricing import TranchePool, require_outstanding
+from xl_pricer.tranches.pricing import require_outstanding
 
 # Quotes that some model misses by no more than this, their own rounding, are fitted.
 _ROUNDING = 1e-4
-# Room around the quotes for the solver's tolerance; each is tried if the one before proves short.
-_ROOM = (1e-9, 1e-6, _ROUNDING)
+# Slack around the quotes for the solver's tolerance; each is tried if the one before proves short.
+_SLACKS = (1e-9, 1e-6, _ROUNDING)
 
 
 def upfront_bounds(
@@ -58,27 +58,29 @@ def upfront_bounds(
         )
     if maturity is None and len({strip.pool.maturity for strip in strips}) > 1:
         maturity = quotes.maturity
-    home = strips[0] if maturity is None else _moved(strips, maturity)
-    require_outstanding(home.pool, attach, detach)
+    priced = strips[0] if maturity is None else _at_maturity(strips, maturity)
+    require_outstanding(priced.pool, attach, detach)
     wanted = (Quote(*pair, running) for pair in zip(attach.tolist(), detach.tolist(), strict=True))
-    return np.array([_range(strips, replace(home, quotes=(each,)), least) for each in wanted])
+    return np.array(
+        [_upfront_range(strips, replace(priced, quotes=(each,)), least) for each in wanted]
+    )
 
 
-def _moved(strips: Sequence[Strip], maturity: Maturity) -> Strip:
+def _at_maturity(strips: Sequence[Strip], maturity: Maturity) -> Strip:
     """Return the strip that matures nearest to this, with its pool built to it."""
     years = swap_schedule(strips[0].market, maturity).maturity
     near = min(strips, key=lambda strip: abs(strip.pool.maturity - years))
-    return replace(near, pool=TranchePool.build(near.market, maturity, near.assumed))
+    return near.rebuilt(maturity, near.assumed)
 
 
-def _range(strips: Sequence[Strip], wanted: Strip, miss: float) -> list[float]:
+def _upfront_range(strips: Sequence[Strip], wanted: Strip, miss: float) -> list[float]:
     """One tranche adds only its own two strikes, so many thin ones cost little each."""
     programme, pool = Programme(strips, [wanted]), wanted.pool
     protection, annuity = programme.legs(wanted)
     paid = pool.weights.settle_discount * pool.outstanding(wanted.attach, wanted.detach)
     upfront = (protection - wanted.quotes[0].running * annuity)[0] / paid
-    for room in _ROOM:
-        low, high = (programme.lowest(sign * upfront, 2.0 * miss + room) for sign in (1.0, -1.0))
+    for slack in _SLACKS:
+        low, high = (programme.lowest(sign * upfront, 2.0 * miss + slack) for sign in (1.0, -1.0))
         if low is not None and high is not None:
             return sorted((low + 0.0, 0.0 - high))
     raise InputError(

@@ -9,14 +9,20 @@ import numpy as np
 
 from xl_pricer.errors import InputError
 from xl_pricer.market.legs import Legs
-from xl_pricer.tranches.calibration.quotes.attainable import SAME_STRIKE, beyond, out_of_reach
+from xl_pricer.tranches.calibration.quotes.attainable import (
+    SAME_STRIKE,
+    out_of_reach,
+    outside_range,
+)
 from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.loadings import Loadings
 
-# About how many prices one quote's correlations take, and the work of pricing it by itself.
-_PRICES, _CALL_WORK = 15, 2e-4
+# About how many prices one quote's correlations take.
+_PRICES = 15
+# What pricing a quote by itself adds to its share of its strip's time.
+_CALL_SECONDS = 2e-4
 # Correlations on which roots are bracketed, close together near 0 and 1 where prices turn fast.
 _GRID = (0.5 - 0.5 * np.cos(np.linspace(0.0, math.pi, 17))).tolist()
 # A quote within this of a price (1e-6 bp) equals it.
@@ -43,8 +49,8 @@ class CompoundCorrelations:
 
 
 def implying_work(strips: Sequence[Strip]) -> float:
-    """Return the work of implying correlations from every quote."""
-    return _PRICES * (pricing_work(strips) + _CALL_WORK * sum(len(s.quotes) for s in strips))
+    """Estimate the seconds that implying correlations from every quote takes."""
+    return _PRICES * (pricing_work(strips) + _CALL_SECONDS * sum(len(s.quotes) for s in strips))
 
 
 def base_correlations(strip: Strip) -> BaseCorrelation:
@@ -164,7 +170,7 @@ def _next_correlation(
     low, high = sorted(float(tranche.values(legs(rho))[0]) for rho in (0.0, 1.0))
     low = max(low, 0.0) if quote.upfront is None else low
     given = ", given the tranches below it," if quote.attach > 0.0 else ""
-    reason = beyond(tranche, quote, low, high)
+    reason = outside_range(tranche, quote, low, high)
     raise InputError(
         "quotes",
         f"has a {quote.label} row with no base correlation, since{given} {reason.problem}",
@@ -196,7 +202,7 @@ def _compound(tranche: Strip, grid: list[float]) -> CompoundCorrelations:
     roots = sorted(roots + touches)
     if not roots:
         prices = [price for _, price in points]
-        reason = beyond(tranche, quote, min(prices), max(prices))
+        reason = outside_range(tranche, quote, min(prices), max(prices))
         return CompoundCorrelations((), f"None: {reason}.")
     others = ", ".join(f"{root:.6f}" for root in roots[2:])
     return CompoundCorrelations(tuple(roots), f"Also {others}." if others else "")

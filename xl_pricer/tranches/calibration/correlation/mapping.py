@@ -19,13 +19,13 @@ from xl_pricer.tranches.pricing import TranchePool
 _NO_LOSS = 1e-9
 
 
-def _mean(pool: Pool) -> float:
+def _final_loss(pool: Pool) -> float:
     return float(pool.expected_loss[-1])
 
 
 def _at_the_money(strike: float, correlation: float, index: Pool, bespoke: Pool) -> float:
     """Keep the strike over the pool's expected loss."""
-    return strike * (_mean(bespoke) / _mean(index))
+    return strike * (_final_loss(bespoke) / _final_loss(index))
 
 
 def _loss_proportion(strike: float, correlation: float, index: Pool, bespoke: Pool) -> float:
@@ -35,13 +35,13 @@ def _loss_proportion(strike: float, correlation: float, index: Pool, bespoke: Po
     copula = Loadings.gaussian(correlation)
 
     def above(pool: Pool, level: float) -> float:
-        return float(copula.excess(pool.loss, np.array([level]))[0, -1]) / _mean(pool)
+        return float(copula.excess(pool.loss, np.array([level]))[0, -1]) / _final_loss(pool)
 
     share = above(index, strike)
     if share < _NO_LOSS:
         # Any strike that no loss reaches would do. This one keeps its distance from the losses.
         return strike * max(
-            _mean(bespoke) / _mean(index), bespoke.largest_loss / index.largest_loss
+            _final_loss(bespoke) / _final_loss(index), bespoke.largest_loss / index.largest_loss
         )
     if above(bespoke, strike) == share:
         return strike
@@ -64,7 +64,7 @@ def mapped_curve(
     """
     pools = index.at_maturity().pool, bespoke.at_maturity().pool
     for name, pool in zip(("index_credit", "credit"), pools, strict=True):
-        if not _mean(pool) > 0.0:
+        if not _final_loss(pool) > 0.0:
             raise InputError(name, "has no expected loss to map by", "give spreads above 0")
     points: list[tuple[float, float, float]] = []
     for strike, rho in zip(curve.detachments, curve.correlations, strict=True):

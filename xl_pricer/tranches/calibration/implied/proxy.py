@@ -105,7 +105,7 @@ class ImpliedProxy:
         sums, moves = self._sums(point)
         protection, annuity = self.scale * sums + self.offset
         errors = self.strip.errors(Legs(protection, annuity, np.ones(annuity.size)))
-        running, _, slope, base = self.strip.terms
+        running, _, slope, base = self.strip.error_terms
         by_leg = self.scale * [np.ones(errors.size), -running - errors * slope]
         by_leg /= np.maximum(slope * annuity + base, LEAST_PREMIUM)
         return errors, (by_leg[:, :, None] * moves).sum(axis=0)

@@ -7,10 +7,10 @@ from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
-from xl_pricer.tranches.pricing import TranchePool
 
 # An index trades within about a tenth of its names, so a basis beyond this hides another fault.
 _LARGE_BASIS = 0.15
+_CAUSE = "the table is not of this market, or no smooth model gives these quotes: check both"
 
 
 def report_implied(
@@ -22,19 +22,16 @@ def report_implied(
     """
     strips = quotes.strips(terms)
     require_affordable(strips, pricing_work(strips))
-    plain = replace(terms, index_basis=given.index_basis, periods=())
+    as_quoted = replace(terms, index_basis=given.index_basis, periods=())
     if terms.stressed_recovery:
         highest = float(strips[0].pool.pool.recovery.max())
-        plain = replace(plain, stressed_recovery=min(terms.stressed_recovery, highest))
+        as_quoted = replace(as_quoted, stressed_recovery=min(terms.stressed_recovery, highest))
     free = {
         RECOVERY: given.stressed_recovery is None and not terms.krekel,
         BASIS: given.index_basis is None,
     }
-    quoted = [
-        replace(each, pool=TranchePool.build(each.market, each.pool.term, plain), assumed=plain)
-        for each in strips
-    ]
-    report = report_fit(strips, model, [], [key for key in free if free[key]], quoted)
+    quoted = [strip.rebuilt(strip.pool.term, as_quoted) for strip in strips]
+    report = report_fit(strips, model, [], [key for key in free if free[key]], quoted, _CAUSE)
     basis = max((period.basis for period in terms.periods), key=abs)
     if abs(basis) <= _LARGE_BASIS:
         return report

@@ -1,4 +1,4 @@
-"""Least squares on the implied model's proxies, under a penalty that prefers plain curves.
+"""Least squares on the implied model's proxies, under a penalty that prefers smooth curves.
 
 There are several unknowns for each quote, so the penalty chooses among the models that fit.
 """
@@ -15,17 +15,18 @@ from xl_pricer.tranches.pool_terms import MAX_BASIS
 
 # Slopes run from next to independence to next to a step in the hazard.
 _LEAST_SLOPE, MOST_SLOPE = 0.02, 100.0
-# What counts as one unit of the penalty. In log((1 + slope) / 2): its change from knot to knot,
-# the change in that, its change between periods, and its distance from 0.
-_TILT, _BEND, _DRIFT, _LEVEL = 0.8, 0.5, 1.3, 1.5
-# In a basis, its change between periods, and its square, which makes a large one a last resort.
-_BASIS, _BASIS_DRIFT, _BASIS_SQUARED = 0.04, 0.04, 0.05**2
-# In the logarithm of the mean hazard over the median. Quotes do not say how fast the worst states
+# The size of each measure that adds 1 to the penalty. First those of log((1 + slope) / 2): its
+# first and second differences from knot to knot, its change between periods, and its own size.
+_FIRST_DIFFERENCE, _SECOND_DIFFERENCE, _PERIOD_CHANGE, _LEVEL = 0.8, 0.5, 1.3, 1.5
+# Of a basis: its size, its change between periods, and its square, so a large one is a last resort.
+_BASIS, _BASIS_CHANGE, _BASIS_SQUARED = 0.04, 0.04, 0.05**2
+# Of the logarithm of the mean hazard over the median. Quotes do not say how fast the worst states
 # are wiped out, and without this those take all the defaults of the first years.
 _TAIL = 0.5
-# A descent ends once a step gains less than this share, or after so many steps, or so many
-# refused in a row.
-_TOLERANCE, _MOST_STEPS, _MOST_REFUSALS = 1e-3, 60, 8
+# A descent ends once a step gains less than this share: the pricer's correction moves it further.
+_TOLERANCE = 1e-3
+# It also ends after so many steps, or so many refused in a row.
+_MOST_STEPS, _MOST_REFUSALS = 60, 8
 
 
 class Solution(NamedTuple):
@@ -44,18 +45,18 @@ class Solution(NamedTuple):
 class Search:
     """The unknowns are log((1 + slope) / 2), period by period, and then each period's basis."""
 
-    def __init__(self, periods: int, roots: Floats, free_bases: bool) -> None:
-        """`roots` are those of the quotes' weights."""
-        self.periods, self.roots, self.size = periods, roots, periods * KNOTS.size
+    def __init__(self, periods: int, root_weights: Floats, free_bases: bool) -> None:
+        """`root_weights` are the square roots of the quotes' weights."""
+        self.periods, self.root_weights, self.size = periods, root_weights, periods * KNOTS.size
         unit = np.eye(self.size + periods)
         slopes, bases = unit[: self.size].reshape(periods, KNOTS.size, -1), unit[self.size :]
         parts = (
-            np.diff(slopes, axis=1) / _TILT,
-            np.diff(slopes, 2, axis=1) / _BEND,
-            np.diff(slopes, axis=0) / _DRIFT,
+            np.diff(slopes, axis=1) / _FIRST_DIFFERENCE,
+            np.diff(slopes, 2, axis=1) / _SECOND_DIFFERENCE,
+            np.diff(slopes, axis=0) / _PERIOD_CHANGE,
             slopes / _LEVEL,
             bases / _BASIS,
-            np.diff(bases, axis=0) / _BASIS_DRIFT,
+            np.diff(bases, axis=0) / _BASIS_CHANGE,
         )
         rows = np.vstack([part.reshape(-1, len(unit)) for part in parts])
         self.quadratic, self.start = rows.T @ rows, np.zeros(len(unit))
@@ -72,7 +73,7 @@ class Search:
     def weighted(self, errors: Floats) -> Floats:
         """Return the errors as they count. One beyond 100% grows as its logarithm, so that an
         impossible quote does not wreck the rest."""
-        return self.roots * np.arcsinh(errors)
+        return self.root_weights * np.arcsinh(errors)
 
     def descend(self, x: Floats, proxies: Sequence[ImpliedProxy], weight: float) -> Solution:
         """Return the minimum near x of the objective plus weight^2 times the penalty.
@@ -105,7 +106,7 @@ class Search:
                 damping *= 2.0**refusals
             if max(abs(gain), abs(promised)) < _TOLERANCE * value or refusals == _MOST_REFUSALS:
                 break
-        errors, rest = np.split(residuals, [self.roots.size])
+        errors, rest = np.split(residuals, [self.root_weights.size])
         return Solution(x, errors, float(rest @ rest / weight**2 + x @ self.quadratic @ x))
 
     def _residuals(
@@ -118,7 +119,7 @@ class Search:
         rest = np.zeros((2, self.periods, x.size))
         rest[0, each, self.size + each] = 2.0 * point.bases / _BASIS_SQUARED
         rest[1, each.repeat(KNOTS.size), np.arange(self.size)] = tail_moves.ravel() / _TAIL
-        scales = self.roots / np.hypot(1.0, errors)
+        scales = self.root_weights / np.hypot(1.0, errors)
         jacobian = np.vstack((scales[:, None] * moves, *weight * rest))
         jacobian[:, : self.size] *= 1.0 + point.slopes.ravel()
         terms = weight * np.append(point.bases**2 / _BASIS_SQUARED, tails / _TAIL)

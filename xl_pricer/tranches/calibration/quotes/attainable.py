@@ -16,7 +16,7 @@ SAME_STRIKE = 1e-9
 # A quote within this of a limit (1e-5 bp) is at the limit.
 _AT_LIMIT = 1e-9
 # The check on the index borrows the model's annuities, so it lets this much pass.
-_INDEX_GAP = 0.02
+_INDEX_TOLERANCE = 0.02
 
 
 class OutOfReach(NamedTuple):
@@ -46,12 +46,12 @@ def out_of_reach(strip: Strip) -> list[OutOfReach | None]:
     return [
         None
         if low - _AT_LIMIT <= quote.quoted <= high + _AT_LIMIT
-        else beyond(strip, quote, low, high)
+        else outside_range(strip, quote, low, high)
         for quote, low, high in zip(strip.quotes, lows, highs, strict=True)
     ]
 
 
-def beyond(strip: Strip, quote: Quote, low: float, high: float) -> OutOfReach:
+def outside_range(strip: Strip, quote: Quote, low: float, high: float) -> OutOfReach:
     """Say that the quote is outside the range from `low` to `high`."""
     remedy = "check the quote against the index spread"
     is_top = quote.detach >= strip.largest_loss - SAME_STRIKE and quote.attach > 0.0
@@ -66,18 +66,18 @@ def beyond(strip: Strip, quote: Quote, low: float, high: float) -> OutOfReach:
 
 def index_mismatch(strip: Strip, legs: Legs) -> str:
     """Return a clause if the losses that the quotes pay for cannot be the index's, or else ""."""
-    running, upfront = strip.terms[:2]
+    running, upfront = strip.error_terms[:2]
     paid = (running * legs.annuity + upfront) * (strip.detach - strip.attach)
-    total, reached, whole = 0.0, strip.pool.lost, True
+    total, reached, covers_pool = 0.0, strip.pool.lost, True
     for quote, amount in zip(strip.quotes, paid.tolist(), strict=True):
         if quote.attach > reached - SAME_STRIKE or total == 0.0:
-            whole = whole and quote.attach < reached + SAME_STRIKE
+            covers_pool = covers_pool and quote.attach < reached + SAME_STRIKE
             total, reached = total + amount, quote.detach
-    whole = whole and reached >= strip.largest_loss - SAME_STRIKE
+    covers_pool = covers_pool and reached >= strip.largest_loss - SAME_STRIKE
     index = float(strip.expected_loss @ strip.pool.weights.protection)
-    if index <= 0.0 or not (total > index * (1.0 + _INDEX_GAP) or whole):
+    if index <= 0.0 or not (total > index * (1.0 + _INDEX_TOLERANCE) or covers_pool):
         return ""
-    if abs(total / index - 1.0) <= _INDEX_GAP:
+    if abs(total / index - 1.0) <= _INDEX_TOLERANCE:
         return ""
     return (
         f"the tranches' losses do not add up to the index (the quotes pay for {total / index:.0%} "

@@ -1,40 +1,37 @@
-"""Estimates of work, which bound a calibration without reading the clock.
-
-The unit is about a second of one core. A limit in time would make answers depend on the load.
-"""
+"""How long pricing quotes takes, estimated in seconds of one core without reading the clock."""
 
 from collections.abc import Sequence
 
 from xl_pricer.time_limit import allowed_seconds, check_time_limit
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.pools.finite_pool import FiniteSum
-from xl_pricer.tranches.pools.integration import recursion_work
+from xl_pricer.tranches.pools.integration import recursion_operations
 
-# Up to so many names of equal size, most of a pool's work falls to the recursion.
+# Up to so many names of equal size, most of a pool's time goes on the recursion.
 _ROUGH_NAMES = 30
 
 
 def pricing_work(strips: Sequence[Strip]) -> float:
-    """Return the work of pricing every quote once."""
-    work = 0.0
+    """Estimate the seconds that pricing every quote once takes."""
+    seconds = 0.0
     for strip in strips:
         pool, quotes = strip.pool.pool, len(strip.quotes)
         each = 3e-7 * quotes
         if not pool.large:
             top = max(strip.attach.max(), strip.detach[strip.detach < 1.0].max(initial=0.0))
-            each += _finite_work(pool.finite_loss, top) * (2 + quotes) / 6
-        work += 2e-4 + each * pool.probabilities.shape[1]
-    return work
+            each += _finite_pool_seconds(pool.finite_loss, top) * (2 + quotes) / 6
+        seconds += 2e-4 + each * pool.probabilities.shape[1]
+    return seconds
 
 
-def _finite_work(loss: FiniteSum, strike: float) -> float:
-    """Return the work of four tranches up to this strike at one time, on dated pools' timings.
+def _finite_pool_seconds(loss: FiniteSum, strike: float) -> float:
+    """Estimate the seconds for four tranches up to this strike, at one time of a dated pool.
 
     Few names that share no unit are the slowest: they are too rough for the transform.
     """
     lattice, sizes = loss.lattice, loss.amounts.max(axis=0)
     rough = min(_ROUGH_NAMES * float(sizes @ sizes / sizes.sum() ** 2), 1.0) ** 3
-    recursion = recursion_work(lattice, min(strike, loss.largest) / lattice.unit)
+    recursion = recursion_operations(lattice, min(strike, loss.largest) / lattice.unit)
     return 1.3e-6 * loss.amounts.size + 3e-9 * rough * recursion
 
 

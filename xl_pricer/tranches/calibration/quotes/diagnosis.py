@@ -1,4 +1,4 @@
-"""Whether any model could fit one day's quotes, and if none could, which input would mend them."""
+"""Whether any model could fit one day's quotes, and if none could, which input to change."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from xl_pricer.tranches.calibration.quotes.strips import Strip, weighted
 from xl_pricer.tranches.pool_terms import BASIS, MAX_BASIS, RECOVERY
 
 # Of up to this many quotes, each is left out in turn to see whether it alone is at fault.
-_MOST_SUSPECTS = 16
+_MOST_LEFT_OUT = 16
 # A basis is suggested to the first of these decimals that serves, one step past the least that
 # would do. Quotes that cover every loss leave it little room.
 _BASIS_DECIMALS = (3, 4, 5)
-# The programmes that a least miss and its remedy usually take.
+# How many linear programmes a least miss and its remedy usually take.
 _SOLVES = 6
 
 
@@ -27,27 +27,31 @@ class Diagnosis:
     sentence: str
 
 
-def diagnose(strips: Sequence[Strip], enough: float, fitted: Sequence[str] = ()) -> Diagnosis:
+def diagnose(strips: Sequence[Strip], tolerance: float, fitted: Sequence[str] = ()) -> Diagnosis:
     """Return what any model could do with one day's strips, if it too chose the `fitted` terms.
 
-    A miss of `enough` is a fit.
+    A miss within `tolerance` counts as a fit.
     """
     strips = [
         each.with_recovery(0.0) if RECOVERY in fitted else each for each in weighted(strips)[0]
     ]
     least, day = least_miss(strips), strips[0].quotes[0].date
-    if BASIS in fitted and least > 0.0 and (basis := _mending_basis(strips, enough)) is not None:
+    if (
+        BASIS in fitted
+        and least > 0.0
+        and (basis := _basis_that_fits(strips, tolerance)) is not None
+    ):
         least = min(least, least_miss([strip.with_basis(basis) for strip in strips]))
     quotes = f"the quotes of {day}" if day else "these quotes"
-    if least <= enough:
+    if least <= tolerance:
         verdict = f"Some model free of arbitrage fits {quotes}: the least possible miss is"
         return Diagnosis(least, f"{verdict} {least:z.1%}.")
     verdict = f"No model free of arbitrage fits {quotes}, as the least possible miss is"
-    return Diagnosis(least, f"{verdict} {shown_miss(least)}: {remedy(strips, enough)}.")
+    return Diagnosis(least, f"{verdict} {shown_miss(least)}: {remedy(strips, tolerance)}.")
 
 
-def diagnosis_work(strips: Sequence[Strip]) -> float:
-    """Return the work of `diagnose`."""
+def diagnosis_seconds(strips: Sequence[Strip]) -> float:
+    """Estimate the seconds that `diagnose` takes."""
     return _SOLVES * programme_seconds(strips)
 
 
@@ -61,40 +65,40 @@ def shown_miss(miss: float) -> str:
     return f"{100.0 * miss:{'.1f' if 1e-3 <= miss < 100.0 else '.2g'}}%"
 
 
-def remedy(strips: Sequence[Strip], enough: float) -> str:
-    """Return a clause that names the inputs that bring the least miss down to `enough`."""
+def remedy(strips: Sequence[Strip], tolerance: float) -> str:
+    """Return a clause that names the inputs that bring the least miss within `tolerance`."""
     names = strips[0].pool.pool
     stressed = [strip.with_recovery(0.0) for strip in strips]
     lower = setting(RECOVERY, 0) + f" in place of {option('recovery_model')}" * names.krekel
     can_fall = bool(names.worst_recovery.any())
-    cures = [lower] if can_fall and least_miss(stressed) <= enough else []
-    if (basis := _mending_basis(strips, enough)) is not None:
-        cures.append(_basis_setting(basis))
-    if not cures and can_fall and (basis := _mending_basis(stressed, enough)) is not None:
-        cures.append(f"{lower} together with {_basis_setting(basis)}")
-    if cures:
-        return f"some model fits them with {', or with '.join(cures)}"
-    which = " or the ".join(_suspects(strips, enough))
+    remedies = [lower] if can_fall and least_miss(stressed) <= tolerance else []
+    if (basis := _basis_that_fits(strips, tolerance)) is not None:
+        remedies.append(_basis_setting(basis))
+    if not remedies and can_fall and (basis := _basis_that_fits(stressed, tolerance)) is not None:
+        remedies.append(f"{lower} together with {_basis_setting(basis)}")
+    if remedies:
+        return f"some model fits them with {', or with '.join(remedies)}"
+    which = " or the ".join(_quotes_at_fault(strips, tolerance))
     check = f"the {which}, without which the rest fit" if which else "the quotes and their coupons"
-    return f"neither {option(RECOVERY)} nor {option(BASIS)} mends that, so check {check}"
+    return f"neither {option(RECOVERY)} nor {option(BASIS)} helps, so check {check}"
 
 
 def _basis_setting(basis: float) -> str:
     return setting(BASIS, f"{100.0 * basis:z.6g}%")
 
 
-def _suspects(strips: Sequence[Strip], enough: float) -> Iterator[str]:
+def _quotes_at_fault(strips: Sequence[Strip], tolerance: float) -> Iterator[str]:
     """Yield each quote without which some model fits the others."""
-    if not 1 < sum(len(strip.quotes) for strip in strips) <= _MOST_SUSPECTS:
+    if not 1 < sum(len(strip.quotes) for strip in strips) <= _MOST_LEFT_OUT:
         return
     for strip in strips:
         for quote, kept in zip(strip.quotes, 1.0 - np.eye(len(strip.quotes)), strict=True):
             rest = [each.reweighted(kept) if each is strip else each for each in strips]
-            if least_miss([each for each in rest if each.quotes]) <= enough:
+            if least_miss([each for each in rest if each.quotes]) <= tolerance:
                 yield f"{quote.label} quote" + f" of {strip.label}" * (len(strips) > 1)
 
 
-def _mending_basis(strips: Sequence[Strip], enough: float) -> float | None:
+def _basis_that_fits(strips: Sequence[Strip], tolerance: float) -> float | None:
     """Return the basis that moves the index least and lets some model fit, if one does."""
     last = max(strips, key=lambda strip: strip.pool.maturity)
 
@@ -116,6 +120,6 @@ def _mending_basis(strips: Sequence[Strip], enough: float) -> float | None:
         basis = round(exact + sign * 10.0**-decimals, decimals)
         if abs(exact) >= MAX_BASIS:
             return None
-        if least_miss([strip.with_basis(basis) for strip in strips]) <= enough:
+        if least_miss([strip.with_basis(basis) for strip in strips]) <= tolerance:
             return basis
     return None

@@ -4,7 +4,7 @@ The strikes cut the pool into slices. Their expected losses fall with seniority,
 and add up to the pool's, and any such numbers are some model's. Both legs are linear in them.
 Where recoveries amortise the structure, they obey the same rules from the top down.
 
-Time is told by the pool's expected loss, so maturities share their unknowns whatever their dates.
+The pool's expected loss stands for time, so maturities share their unknowns whatever their dates.
 """
 
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ _SOLVER = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1
 _INFEASIBLE = 2
 
 
-class _Ladder:
+class _SliceGrid:
     """A sum's expected share of each slice at each time, which are the unknowns, slice by slice."""
 
     def __init__(self, strikes: Floats, largest: float, means: Sequence[Floats]) -> None:
@@ -49,7 +49,7 @@ class _Ladder:
         times = np.array([np.interp(mean, self.levels, hat) @ weights for hat in hats])
         return (inside[:, :, None] * times).reshape(low.size, self.size)
 
-    def rules(self) -> tuple[Any, Any]:
+    def constraints(self) -> tuple[Any, Any]:
         """Return sparse rows that are at most 0, and rows that are 1."""
         from scipy import sparse
 
@@ -87,16 +87,16 @@ class Programme:
         pool, names = first.pool, first.pool.pool
         strikes = pool.remaining(np.concatenate([(s.attach, s.detach) for s in strips], axis=None))
         means = [strip.expected_loss for strip in strips]
-        self._loss = _Ladder(strikes, first.largest_loss - pool.lost, means)
+        self._loss = _SliceGrid(strikes, first.largest_loss - pool.lost, means)
         # A recovery that can fall below its mean can also rise to the whole notional.
         best = np.where(names.worst_recovery < names.recovery, 1.0, names.recovery)
         most = float(names.weights @ best) * pool.weights.amortises
-        self._recovery = _Ladder(pool.live - strikes, most, list(map(_recovered, strips)))
-        rules = [ladder.rules() for ladder in (self._loss, self._recovery) if ladder.size]
-        blocks = zip(*rules, strict=True) if rules else [[np.zeros((0, 0))]] * 2
+        self._recovery = _SliceGrid(pool.live - strikes, most, list(map(_recovered, strips)))
+        rows = [grid.constraints() for grid in (self._loss, self._recovery) if grid.size]
+        blocks = zip(*rows, strict=True) if rows else [[np.zeros((0, 0))]] * 2
         self._order, self._totals = (sparse.block_diag(each, format="csr") for each in blocks)
         protection, annuity = map(np.vstack, zip(*map(self.legs, quoted), strict=True))
-        running, upfront, slope, base = np.hstack([strip.terms for strip in quoted])
+        running, upfront, slope, base = np.hstack([strip.error_terms for strip in quoted])
         misses = protection - running[:, None] * annuity
         misses[:, -1] -= upfront
         misses /= np.maximum(slope * annuity[:, -1] + base, _LEAST_SCALE)[:, None]

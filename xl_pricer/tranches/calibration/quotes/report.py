@@ -11,7 +11,7 @@ from xl_pricer.errors import InputError, setting
 from xl_pricer.market.legs import Legs
 from xl_pricer.tranches.calibration.quotes.attainable import index_mismatch, out_of_reach
 from xl_pricer.tranches.calibration.quotes.cost import pricing_work
-from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_work
+from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_seconds
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.model import TrancheModel
@@ -20,10 +20,10 @@ from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
 
 # A quote missed by more than this draws a warning.
 MISS = 0.01
-# Strips with a warning of their own, and misses that one names; every miss has its note.
+# How many strips get a warning, and how many misses it names; every miss has its note.
 _WARNED_STRIPS, _NAMED_MISSES = 5, 8
-# The work that may go on finding out why quotes are missed.
-_DIAGNOSIS_WORK = 5.0
+# Finding out why quotes are missed stops when its estimated time reaches this.
+_DIAGNOSIS_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -85,23 +85,25 @@ def report_fit(
     remedies: Sequence[str],
     fitted: Sequence[str] = (),
     diagnosed: Sequence[Strip] = (),
+    likely_cause: str = "",
 ) -> FitReport:
     """Price the quotes, and judge the fit, which chose the strips' `fitted` terms.
 
-    `remedies` are for a skew that the model cannot take. A diagnosis is of the strips themselves,
-    unless they are given on other terms in `diagnosed`.
+    A miss of quotes that some model fits is put down to `likely_cause`, or by default to a skew
+    that this model cannot take, which has these `remedies`. A diagnosis is of the strips
+    themselves, unless they are given on other terms in `diagnosed`.
     """
     priced = [(strip, strip.legs(model)) for strip in strips]
     errors = [strip.errors(legs) for strip, legs in priced]
     misses = [float(np.abs(error).max()) for error in errors]
     fits: dict[int, QuoteFit] = {}
-    missed, work = [], 0.0
+    missed, seconds = [], 0.0
     for at in sorted(range(len(strips)), key=lambda at: -misses[at]):
         strip, legs = priced[at]
         causes = [_Cause()] * len(strip.quotes)
         if misses[at] > MISS:
-            work += 2.0 * pricing_work([strip])
-            causes = _causes(strip, legs) if work < _DIAGNOSIS_WORK else causes
+            seconds += 2.0 * pricing_work([strip])
+            causes = _causes(strip, legs) if seconds < _DIAGNOSIS_SECONDS else causes
         rows = zip(
             strip.quotes, strip.values(legs).tolist(), errors[at].tolist(), causes, strict=True
         )
@@ -116,7 +118,9 @@ def report_fit(
     found = _diagnoses(diagnosed or strips, worst, fitted)
     warnings, diagnoses = [], []
     for (strip, own, causes), diagnosis in zip(missed, found, strict=False):
-        general = _general_cause(strips, diagnosis, remedies)
+        general = likely_cause or _too_few_parameters(strips, remedies)
+        if diagnosis and diagnosis.least_miss > MISS:
+            general = "the quotes are at odds with each other, the index or the recovery"
         warnings.append(_warning(own, causes, general, f" on {strip.label}" * (len(strips) > 1)))
         if diagnosis and diagnosis not in diagnoses:
             diagnoses.append(diagnosis)
@@ -131,13 +135,13 @@ def report_fit(
 def _diagnoses(
     strips: Sequence[Strip], missed: Sequence[Strip], fitted: Sequence[str]
 ) -> list[Diagnosis | None]:
-    """Return, for each missed strip, that of its whole day, while the work is affordable."""
+    """Return, for each missed strip, that of its whole day, within _DIAGNOSIS_SECONDS in all."""
     days: dict[object, Diagnosis | None] = {}
-    work = 0.0
+    seconds = 0.0
     for date in dict.fromkeys(strip.quotes[0].date for strip in missed):
         day, days[date] = [each for each in strips if each.quotes[0].date == date], None
-        work += diagnosis_work(day)
-        if work < _DIAGNOSIS_WORK:
+        seconds += diagnosis_seconds(day)
+        if seconds < _DIAGNOSIS_SECONDS:
             # Quotes that defeat the solver still have their fit.
             with contextlib.suppress(InputError):
                 days[date] = diagnose(day, MISS, fitted)
@@ -174,13 +178,7 @@ def _warning(fits: Sequence[QuoteFit], causes: Sequence[_Cause], general: str, w
     return f"The model misses {', '.join(named)}{where}. Likely cause: {cause}."
 
 
-def _general_cause(
-    strips: Sequence[Strip], diagnosis: Diagnosis | None, remedies: Sequence[str]
-) -> str:
-    if diagnosis and diagnosis.least_miss > MISS:
-        return "the quotes are at odds with each other, the index or the recovery"
-    if strips[0].assumed.periods:
-        return "the table is not of this market, or no smooth model gives these quotes: check both"
+def _too_few_parameters(strips: Sequence[Strip], remedies: Sequence[str]) -> str:
     if len(strips) > 1:
         return "one set of parameters cannot suit all these days and maturities: fit each alone"
     terms, tries = strips[0].assumed, list(remedies)

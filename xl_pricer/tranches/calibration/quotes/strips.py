@@ -150,7 +150,7 @@ class Strip:
         return np.array([quote.weight for quote in self.quotes], dtype=float)
 
     @cached_property
-    def terms(self) -> Floats:
+    def error_terms(self) -> Floats:
         """Rows c, u, s and b, such that with legs P and A an error is (P - c A - u) / (s A + b).
 
         That is the relative error of a spread or of an equity upfront. For another upfront it is
@@ -194,6 +194,10 @@ class Strip:
         """Return the strip at the stressed recovery and index basis of these terms."""
         return self.with_recovery(terms.stressed_recovery).with_basis(terms.index_basis)
 
+    def rebuilt(self, maturity: Maturity, terms: PoolTerms) -> "Strip":
+        """Return the same quotes and names, on a pool built afresh."""
+        return replace(self, pool=TranchePool.build(self.market, maturity, terms), assumed=terms)
+
     def one(self, at: int) -> "Strip":
         """Return the strip of one of the quotes."""
         return replace(self, quotes=self.quotes[at : at + 1], rows=self.rows[at : at + 1])
@@ -235,11 +239,11 @@ class Strip:
         """Return each quote as these legs give it: an upfront or a spread."""
         spreads = legs.protection / np.maximum(legs.annuity, LEAST_PREMIUM)
         is_spread = [quote.upfront is None for quote in self.quotes]
-        return np.where(is_spread, spreads, legs.upfront(self.terms[0]))
+        return np.where(is_spread, spreads, legs.upfront(self.error_terms[0]))
 
     def errors(self, legs: Legs) -> Floats:
         """Return each quote's relative error."""
-        running, upfront, slope, base = self.terms
+        running, upfront, slope, base = self.error_terms
         value = legs.protection - running * legs.annuity - upfront
         return value / np.maximum(slope * legs.annuity + base, LEAST_PREMIUM)
 

@@ -15,12 +15,12 @@ from xl_pricer.tranches.calibration.rfl.proxy_arrays import Proxy
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
 from xl_pricer.tranches.calibration.rfl.search_space import LEAST_NU, MAX_LOADING, Space, confine
 
-# No coordinate moves further in a step, lest it leap onto a plateau.
+# No coordinate moves further in a step, so that it cannot leap onto a plateau.
 _LONGEST_STEP = 1.0
 # Errors of 1e-14, the rounding of a price.
 _EXACT = 1e-28
 # A search ends after this many steps in a row that gain less than its tolerance.
-_PATIENCE = 4
+_MOST_IDLE_STEPS = 4
 
 
 @kernel
@@ -121,16 +121,16 @@ def _quadratic(matrix: Floats, step: Floats) -> float:
 
 
 @kernel
-def _learn(curvature: Floats, step: Floats, old: Floats, new: Floats) -> None:
+def _update_curvature(curvature: Floats, step: Floats, old: Floats, new: Floats) -> None:
     """Update the estimate of sum r_q Hessian(r_q), from the residuals before and after a step."""
     size = step.size
     wanted, change = np.zeros(size), np.zeros(size)
-    bend = seen = 0.0
+    step_curvature = seen = 0.0
     for i in range(size):
         for q in range(len(new)):
             wanted[i] += (new[q, i] - old[q, i]) * new[q, size]
             change[i] += new[q, i] * new[q, size] - old[q, i] * old[q, size]
-        bend += change[i] * step[i]
+        step_curvature += change[i] * step[i]
         seen += wanted[i] * step[i]
     shrink = min(abs(seen) / (abs(_quadratic(curvature, step)) + 1e-300), 1.0)
     miss = 0.0
@@ -139,15 +139,17 @@ def _learn(curvature: Floats, step: Floats, old: Floats, new: Floats) -> None:
             curvature[i, j] *= shrink
             wanted[i] -= curvature[i, j] * step[j]
         miss += wanted[i] * step[i]
-    for i in range(size if bend > 1e-100 else 0):
+    for i in range(size if step_curvature > 1e-100 else 0):
         for j in range(size):
             cross = wanted[i] * change[j] + change[i] * wanted[j]
-            curvature[i, j] += (cross - miss * change[i] * change[j] / bend) / bend
+            curvature[i, j] += (
+                cross - miss * change[i] * change[j] / step_curvature
+            ) / step_curvature
 
 
 @kernel
 def descend(
-    proxy: Proxy, space: Space, points: Floats, logs: bool, steps: int, tolerance: float
+    proxy: Proxy, space: Space, points: Floats, log_scale: bool, steps: int, tolerance: float
 ) -> Floats:
     """Move each row of `points` downhill for at most `steps` prices; return their objectives.
 
@@ -159,12 +161,12 @@ def descend(
     for row in range(len(points)):
         point = points[row]
         confine(space, point)
-        residuals, _, loadings, levels = evaluate(proxy, space, point, logs, np.empty(0))
+        residuals, _, loadings, levels = evaluate(proxy, space, point, log_scale, np.empty(0))
         normal, curvature = _normal_equations(residuals), np.zeros((size, size))
-        damping, growth, curved, idle, left = 0.3 * normal[size, size], 2.0, 0.0, 0, steps
+        damping, growth, curved, idle, steps_left = 0.3 * normal[size, size], 2.0, 0.0, 0, steps
         for _ in range(4 * steps):
             objective = float(normal[size, size])
-            if left == 0 or idle >= _PATIENCE or not objective > _EXACT:
+            if steps_left == 0 or idle >= _MOST_IDLE_STEPS or not objective > _EXACT:
                 break
             for i in range(size):
                 for j in range(size):
@@ -190,10 +192,12 @@ def descend(
                 promised -= 2.0 * step[i] * normal[i, size]
             promised -= _quadratic(normal, step)
             extra = _quadratic(curvature, step)
-            moved, _, moved_loadings, moved_levels = evaluate(proxy, space, trial, logs, levels)
+            moved, _, moved_loadings, moved_levels = evaluate(
+                proxy, space, trial, log_scale, levels
+            )
             moved_normal = _normal_equations(moved)
             gain = objective - float(moved_normal[size, size])
-            left -= 1
+            steps_left -= 1
             expected = promised - curved * extra
             curved = 1.0 if abs(promised - extra - gain) < abs(promised - gain) else 0.0
             if max(gain, abs(expected)) < tolerance * objective:
@@ -205,7 +209,7 @@ def descend(
                 continue
             quality = 2.0 * min(gain / max(expected, 1e-300), 1.0) - 1.0
             damping, growth = damping * max(0.2, 1.0 - quality**3), 2.0
-            _learn(curvature, step, residuals, moved)
+            _update_curvature(curvature, step, residuals, moved)
             residuals, loadings, levels, normal = moved, moved_loadings, moved_levels, moved_normal
             for i in range(size):
                 point[i] = trial[i]

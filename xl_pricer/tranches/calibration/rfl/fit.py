@@ -1,7 +1,7 @@
 """The fit of random factor loadings to quotes.
 
-It minimises the weighted sum of squared errors (`Strip.terms` defines them), plus `stability`
-times the squared distance of the parameters from `start`. A falling fit adds `plainest`'s penalty.
+It minimises the weighted sum of squared errors (see `Strip.error_terms`), plus `stability` times
+the squared distance of the parameters from `start`. A falling fit is also regularised.
 """
 
 import datetime
@@ -17,23 +17,32 @@ from xl_pricer.tranches.calibration.quotes.report import FitReport
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, weighted
 from xl_pricer.tranches.calibration.rfl.polish import Polisher
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
-from xl_pricer.tranches.calibration.rfl.regularised import plain_model, plainest
+from xl_pricer.tranches.calibration.rfl.regularised import default_prior, regularised_fit
 from xl_pricer.tranches.calibration.rfl.report import report_loadings
-from xl_pricer.tranches.calibration.rfl.search import EXACT, FINAL_STEPS, FINE, race, search
+from xl_pricer.tranches.calibration.rfl.search import (
+    EXACT_OBJECTIVE,
+    FINAL_STEPS,
+    FINAL_TOLERANCE,
+    minimise_all,
+    objectives_at,
+    search,
+)
 from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at
 from xl_pricer.tranches.calibration.rfl.starts import split_regimes
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import AS_QUOTED, BASIS, RECOVERY, PoolTerms
 
-# Of equally good fits, the one nearest to a plain falling set of loadings is returned.
-_PLAIN = {2: Loadings((0.9, 0.5), (-2.0,)), 3: Loadings((1.0, 0.6, 0.4), (-2.5, -1.5))}
-# Objectives within this share are equally good; against a start, the second applies.
-_TIE, _TIE_WITH_START = 1e-9, 1e-5
-# Even with no work left to polish, each nested model's fit is priced, and then the report.
+# Of equally good fits, the one nearest to these is returned, unless there is a start.
+_TIE_PRIORS = {2: Loadings((0.9, 0.5), (-2.0,)), 3: Loadings((1.0, 0.6, 0.4), (-2.5, -1.5))}
+# Objectives within this share differ only by where their descents stopped.
+_TIE = 1e-9
+# A start is worth keeping to, unless another fit is better by more than this share.
+_TIE_WITH_START = 1e-5
+# Even with no time left to polish, each nested model's fit is priced, and then the report.
 _LEAST_PRICES = 4.0
 _CUT_SHORT = (
-    "The fit reached its limit of work before it converged on the exact pool, so slightly better "
+    "The fit reached its limit of steps before it converged on the exact pool, so slightly better "
     "parameters may exist: fit fewer quotes or names at a time."
 )
 
@@ -85,38 +94,40 @@ def calibrate_each_day(
 def _fit(unknowns: Unknowns, settings: FitSettings) -> tuple[Space, Floats, bool]:
     """Return the space, its best point, and whether the search converged."""
     strips, start = unknowns.strips, settings.start
-    model = start or (plain_model(unknowns) if unknowns.falling else _PLAIN[unknowns.regimes])
-    anchor, home = unknowns.values(model, settings.terms), unknowns.point(model, settings.terms)
-    space = unknowns.space(anchor, math.sqrt(settings.stability or 0.0) if start else 0.0)
+    default = default_prior(unknowns) if unknowns.falling else _TIE_PRIORS[unknowns.regimes]
+    prior = unknowns.values(start or default, settings.terms)
+    prior_point = unknowns.point(start or default, settings.terms)
+    space = unknowns.space(prior, math.sqrt(settings.stability or 0.0) if start else 0.0)
     for key in unknowns.fitted:
         if getattr(settings.terms, key) is None:
-            space.pull[unknowns.names.index(key)] = 0.0
+            space.penalty_weights[unknowns.names.index(key)] = 0.0
     if unknowns.falling:
-        return space, *plainest(unknowns, space, home)
+        return space, *regularised_fit(unknowns, space, prior_point)
     proxy = build_proxy(strips, space, coarse=False)
     nested = _nested_fits(unknowns, settings)
-    seeds = np.vstack((home, *nested))
-    points = np.vstack((search(strips, proxy, space, seeds), home))
-    race(proxy, space, points[-1:], FINAL_STEPS, FINE)
+    seeds = np.vstack((prior_point, *nested))
+    points = np.vstack((search(strips, proxy, space, seeds), prior_point))
+    minimise_all(proxy, space, points[-1:], FINAL_STEPS, FINAL_TOLERANCE)
     simpler = [group[0] for group in nested]
     converged = True
     polisher = Polisher(unknowns, proxy, space)
     if polisher.proxy_is_exact:
         points = np.vstack((points, *simpler))
-        results = list(zip(race(proxy, space, points, 0, FINE).tolist(), points, strict=True))
+        results = list(zip(objectives_at(proxy, space, points).tolist(), points, strict=True))
     else:
         results, converged = polisher.polish(points[:-1])
         objective, point = min(results, key=lambda result: result[0])
         # A finite pool's proxy may have ranked the minima wrongly.
         finite = not strips[0].pool.pool.large
-        if finite and objective > EXACT and (corrected := polisher.second_look(point)):
+        inexact = finite and objective > EXACT_OBJECTIVE
+        if inexact and (corrected := polisher.corrected_proxy(point)):
             results += polisher.polish(search(strips, corrected, space, seeds))[0]
         if start:
             results += polisher.polish(points[-1:])[0]
         results += [(polisher.price(point).objective, point) for point in simpler]
     good = min(result[0] for result in results) * (1.0 + (_TIE_WITH_START if start else _TIE))
-    tied = [point for objective, point in results if objective <= good + EXACT]
-    best = min(tied, key=lambda point: np.square(parameters_at(space, point) - anchor).sum())
+    tied = [point for objective, point in results if objective <= good + EXACT_OBJECTIVE]
+    best = min(tied, key=lambda point: np.square(parameters_at(space, point) - prior).sum())
     return space, best, converged
 
 

@@ -13,11 +13,11 @@ from xl_pricer.numerics.arrays import Floats
 from xl_pricer.numerics.lanes import WIDTH
 from xl_pricer.tranches.calibration.quotes.strips import Strip
 from xl_pricer.tranches.calibration.rfl.proxy_arrays import (
-    AIM,
     ANNUITY,
     BASE,
     ROOT_WEIGHT,
     RUNNING,
+    TARGET_ERROR,
     Proxy,
 )
 from xl_pricer.tranches.calibration.rfl.search_space import Space
@@ -30,7 +30,7 @@ _TO_COARSE = np.linalg.inv(np.vander(2.0 * _COARSE - 1.0))[:, 1:]
 
 
 def build_proxy(strips: Sequence[Strip], space: Space, coarse: bool) -> Proxy:
-    """Return the proxy for points of this space; a `coarse` one is rough, with eight times each."""
+    """Return the proxy for points of this space. A `coarse` one prices only at eight times."""
     size, fits_recovery = space.lower.size, space.recovery_at >= 0
     nodes = 1 if all(strip.pool.pool.large for strip in strips) else _STRIKE_NODES
     starts, curves, severities, strikes, uses, shares, quotes = [(0, 0)], [], [], [], [], [], []
@@ -88,14 +88,14 @@ def _curves(strip: Strip, loss: Floats, coarse: bool) -> Floats:
 def _quote_columns(strip: Strip, loss: Floats, ends: Floats) -> Floats:
     """Return the strip's rows of Proxy.quotes. Recoveries amortise as if they were certain."""
     pool = strip.pool
-    columns = np.zeros((len(ends), AIM + 1))
+    columns = np.zeros((len(ends), TARGET_ERROR + 1))
     annuity = (ends[:, 1] - ends[:, 0]) * pool.weights.riskless_annuity
     if pool.weights.amortises:
         recovered = pool.pool.weights @ pool.pool.probabilities - loss
         below = np.maximum(recovered - (pool.live - ends)[:, :, None], 0.0) @ pool.weights.premium
         annuity -= below[:, 1] - below[:, 0]
     columns[:, ANNUITY] = annuity / (strip.detach - strip.attach)
-    columns[:, RUNNING : BASE + 1] = strip.terms.T
+    columns[:, RUNNING : BASE + 1] = strip.error_terms.T
     columns[:, ROOT_WEIGHT] = np.sqrt(strip.weights)
     return columns
 

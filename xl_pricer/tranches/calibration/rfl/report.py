@@ -15,8 +15,10 @@ from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 _ON_BOUND = 1e-4
 # Below this idiosyncratic variance, rounding the loadings to four decimals may exhaust it.
 _THIN_VARIANCE = 1e-3
-# Exact fits of real strips leave nu far above this, and a basis within the second.
-_LOW_NU, _WIDE_BASIS = 0.3, 0.12
+# Exact fits of real strips leave the idiosyncratic weight far above this.
+_LOW_NU = 0.3
+# Those fits have an index basis within this.
+_WIDE_BASIS = 0.12
 
 
 def report_loadings(unknowns: Unknowns, model: Loadings) -> FitReport:
@@ -25,41 +27,41 @@ def report_loadings(unknowns: Unknowns, model: Loadings) -> FitReport:
     report = report_fit(unknowns.strips, model, remedies, unknowns.fitted)
     values = (*model.parameters, *(getattr(report.terms, key) for key in unknowns.fitted))
     parameters = dict(zip(unknowns.names, values, strict=True))
-    oddities = _oddities(model)
-    unknowns = replace(unknowns, falling=False) if oddities else unknowns
-    loose = undetermined(unknowns, model)
-    cautions = _on_bounds(unknowns, model, parameters, loose)
+    faults = _shape_faults(model)
+    unknowns = replace(unknowns, falling=False) if faults else unknowns
+    left_open = undetermined(unknowns, model)
+    cautions = _on_bounds(unknowns, model, parameters, left_open)
     if abs(parameters.get(BASIS, 0.0)) > _WIDE_BASIS:
         cautions.append(
             f"index_basis is {parameters[BASIS]:.1%}, which is more than a market's usual basis: "
             "check that the index spread is of the quotes' day and series."
         )
-    if oddities:
+    if faults:
         cautions.append(
-            f"These parameters may misprice other strikes and hedges, as {' and '.join(oddities)}: "
+            f"These parameters may misprice other strikes and hedges, as {' and '.join(faults)}: "
             f"fit with {settings(shape='falling', stressed_recovery='fit', index_basis='fit')}."
         )
     return replace(
         report,
         parameters=parameters,
         loadings=model,
-        undetermined=loose,
+        undetermined=left_open,
         warnings=(*report.warnings, *cautions),
         cautions=tuple(cautions),
     )
 
 
-def _oddities(model: Loadings) -> list[str]:
-    oddities = []
+def _shape_faults(model: Loadings) -> list[str]:
+    faults = []
     if any(better > worse + _ON_BOUND for worse, better in pairwise(model.loadings)):
-        oddities.append("the loadings are out of order")
+        faults.append("the loadings are out of order")
     if model.idiosyncratic < _LOW_NU:
-        oddities.append(f"nu is only {model.idiosyncratic:.2g}")
-    return oddities
+        faults.append(f"the idiosyncratic weight is only {model.idiosyncratic:.2g}")
+    return faults
 
 
 def _on_bounds(
-    unknowns: Unknowns, model: Loadings, parameters: dict[str, float], loose: tuple[str, ...]
+    unknowns: Unknowns, model: Loadings, parameters: dict[str, float], left_open: tuple[str, ...]
 ) -> list[str]:
     """Return a sentence for each parameter on a bound."""
     cautions = []
@@ -80,14 +82,14 @@ def _on_bounds(
             ends = dict.fromkeys((-MAX_THRESHOLD, MAX_THRESHOLD), "one regime is not needed")
         for bound, cause in ends.items():
             if abs(value - bound) <= _ON_BOUND:
-                why = "the quotes do not determine it" if name in loose else cause
+                why = "the quotes do not determine it" if name in left_open else cause
                 cautions.append(f"{name} is on its bound of {bound:g}: {why}.")
     if len(set(model.thresholds)) < len(model.thresholds):
         cautions.append("theta1 is on its bound, theta2: the middle regime is not needed.")
     if unknowns.falling and abs(model.idiosyncratic - LEAST_NU) <= _ON_BOUND:
         cautions.append(
-            f"nu is on its bound of {LEAST_NU:g}: the quotes ask for more dependence than "
-            f"{setting('shape', 'falling')} allows."
+            f"The idiosyncratic weight is on its bound of {LEAST_NU:g}: the quotes ask for more "
+            f"dependence than {setting('shape', 'falling')} allows."
         )
     if model.idiosyncratic**2 < _THIN_VARIANCE:
         cautions.append(

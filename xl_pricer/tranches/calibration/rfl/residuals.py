@@ -27,13 +27,13 @@ from xl_pricer.numerics.lanes import (
 from xl_pricer.numerics.normal import pdf, quantile
 from xl_pricer.tranches.calibration.quotes.quote import LEAST_PREMIUM
 from xl_pricer.tranches.calibration.rfl.proxy_arrays import (
-    AIM,
     ANNUITY,
     BASE,
     PROTECTION,
     ROOT_WEIGHT,
     RUNNING,
     SLOPE,
+    TARGET_ERROR,
     UPFRONT,
     Proxy,
 )
@@ -78,13 +78,13 @@ def _below(table: Floats, j: int, level: Lanes, z: Lanes, out: Floats, at: int) 
 def _expected_loss(proxy: Proxy, basis: float) -> Floats:
     """Return two rows: the pool's loss with each hazard times 1 + `basis`, and its slope."""
     curves = np.empty((2, proxy.loss.size))
-    for s in range(proxy.ceiling.size):
+    for s in range(proxy.total_loss.size):
         for t in range(proxy.starts[s, 0], proxy.starts[s + 1, 0]):
-            left = max(1.0 - proxy.loss[t] / proxy.ceiling[s], 1e-100)
+            left = max(1.0 - proxy.loss[t] / proxy.total_loss[s], 1e-100)
             decay = math.log(left)
-            change = proxy.ceiling[s] * left * math.expm1(basis * decay)
+            change = proxy.total_loss[s] * left * math.expm1(basis * decay)
             curves[0, t] = proxy.loss[t] - change
-            curves[1, t] = -decay * (proxy.ceiling[s] * left + change)
+            curves[1, t] = -decay * (proxy.total_loss[s] * left + change)
     return curves
 
 
@@ -94,13 +94,13 @@ def _strike_legs(
     table: Floats,
     levels: Floats,
     curves: Floats,
-    keep: float,
+    lgd: float,
     basis_at: int,
     out: Floats,
 ) -> None:
     """Add up each strike's two legs: out[k, leg] holds the gradient, then the value.
 
-    The gradient is in the loadings at fixed nu, the thresholds, the recovery (1 - `keep`) and the
+    The gradient is in the loadings at fixed nu, the thresholds, the recovery (1 - `lgd`) and the
     basis. `curves` is from `_expected_loss`.
     """
     regimes, size = len(table), out.shape[2] - 1
@@ -109,7 +109,7 @@ def _strike_legs(
     rows = np.empty((2 * regimes + 2) * WIDTH)
     spare = 2 * regimes * _SLOT
     for s in range(proxy.severity.size):
-        severity = proxy.severity[s] * keep
+        severity = proxy.severity[s] * lgd
         for block in range(proxy.starts[s, 0] // WIDTH, proxy.starts[s + 1, 0] // WIDTH):
             level, density = load(levels, block), repeat(1e-300)
             for j in range(regimes):
@@ -156,7 +156,7 @@ def _strike_legs(
                         jump = if_below(left, 0.0, 0.0, left) - if_below(right, 0.0, 0.0, right)
                         jump -= share * (left - right)
                         store(rows, regimes + j, pdf(table[j, HIGH]) * jump)
-                store(rows, 2 * regimes - 1, (share * loss - severity * mass) * (1.0 / keep))
+                store(rows, 2 * regimes - 1, (share * loss - severity * mass) * (1.0 / lgd))
                 if basis_at >= 0:
                     store(rows, basis_at, share * growth)
                 store(rows, size, severity * mass - strike * chance)
@@ -167,41 +167,42 @@ def _strike_legs(
 
 @kernel
 def evaluate(
-    proxy: Proxy, space: Space, point: Floats, logs: bool, start: Floats
+    proxy: Proxy, space: Space, point: Floats, log_scale: bool, start: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the residuals, the quotes' legs, the loadings with nu, and the levels (a `start`).
 
     Each row of the first three holds a gradient in the point, then a value. The residuals are the
-    quotes', then the penalty's. With `logs` the errors are on a log scale, which keeps a slope
-    where a model price is almost nothing, and so draws poor starts in.
+    quotes', then the penalty's. Errors on a `log_scale` keep a slope where a model price is almost
+    nothing, which draws poor starts in.
     """
     regimes, size, count = space.regimes, point.size, len(proxy.quotes)
     values, loadings = np.empty(size), np.empty((regimes + 1, size + 1))
     nu = unpack(regimes, point, values, loadings)
     table = regime_table(values[:regimes], values[regimes : 2 * regimes - 1], nu, proxy.coarse)
     loadings[regimes, size] = nu
-    keep = 1.0 - point[space.recovery_at] if space.recovery_at >= 0 else 1.0
+    lgd = 1.0 - point[space.recovery_at] if space.recovery_at >= 0 else 1.0
     curves = _expected_loss(proxy, point[space.basis_at] if space.basis_at >= 0 else 0.0)
     p = np.empty(proxy.loss.size)
     for s in range(proxy.severity.size):
         for t in range(proxy.starts[s, 0], proxy.starts[s + 1, 0]):
-            p[t] = curves[0, t] / (proxy.severity[s] * keep)
+            p[t] = curves[0, t] / (proxy.severity[s] * lgd)
     levels = solve_levels(table, p, start)
     strikes = np.zeros((proxy.strikes.size, 2, size + 1))
-    _strike_legs(proxy, table, levels, curves, keep, space.basis_at, strikes)
+    _strike_legs(proxy, table, levels, curves, lgd, space.basis_at, strikes)
     for j in range(regimes):
         loadings[j, size] = values[j]
         stretch = math.sqrt(nu * nu + values[j] ** 2)
         for k in range(len(strikes)):
             strikes[k, 0, j] *= stretch
             strikes[k, 1, j] *= stretch
-    residuals, legs = np.zeros((count + len(space.pull), size + 1)), np.zeros((count, 2, size + 1))
+    residuals = np.zeros((count + space.penalty_weights.size, size + 1))
+    legs = np.zeros((count, 2, size + 1))
     for q in range(count):
         for leg in range(2):
             legs[q, leg, size] = proxy.quotes[q, ANNUITY if leg else PROTECTION]
             for i in range(size):
-                legs[q, leg, i] = proxy.drift[q, leg, i]
-                legs[q, leg, size] += proxy.drift[q, leg, i] * (point[i] - proxy.centre[i])
+                legs[q, leg, i] = proxy.gap_slopes[q, leg, i]
+                legs[q, leg, size] += proxy.gap_slopes[q, leg, i] * (point[i] - proxy.centre[i])
             for m in range(proxy.uses.shape[1]):
                 share = -proxy.shares[q, m] if leg else proxy.shares[q, m]
                 for i in range(size + 1):
@@ -212,20 +213,21 @@ def evaluate(
         error = value / max(scale, LEAST_PREMIUM)
         by_annuity = running + error * slope if scale > LEAST_PREMIUM else running
         gain = proxy.quotes[q, ROOT_WEIGHT] / max(scale, LEAST_PREMIUM)
-        if logs and slope > 0.0:
+        if log_scale and slope > 0.0:
             ratio = max(1.0 + error, 0.0) + _LOG_FLOOR
             error, gain = math.log(ratio / (1.0 + _LOG_FLOOR)), gain / ratio
-        elif logs:
+        elif log_scale:
             error, gain = math.asinh(error), gain / math.sqrt(1.0 + error * error)
-        residuals[q, size] = proxy.quotes[q, ROOT_WEIGHT] * (error - proxy.quotes[q, AIM])
+        residuals[q, size] = proxy.quotes[q, ROOT_WEIGHT] * (error - proxy.quotes[q, TARGET_ERROR])
         for i in range(size):
             residuals[q, i] = gain * (legs[q, 0, i] - by_annuity * legs[q, 1, i])
-    for row in range(space.pull.size):
+    for row in range(space.penalty_weights.size):
         y = 0.0
         for j in range(size):
-            y += space.measures[row, j] * (values[j] - space.anchor[j])
-        residuals[count + row, size] = space.pull[row] * y * (1.0 + space.bend[row] * y * y)
-        gain = space.pull[row] * (1.0 + 3.0 * space.bend[row] * y * y)
+            y += space.measures[row, j] * (values[j] - space.prior[j])
+        weight, cubic = space.penalty_weights[row], space.cubic_factors[row]
+        residuals[count + row, size] = weight * y * (1.0 + cubic * y * y)
+        gain = weight * (1.0 + 3.0 * cubic * y * y)
         for j in range(size):
             for i in range(size):
                 change = loadings[j, i] if j < regimes else (1.0 if i == j else 0.0)

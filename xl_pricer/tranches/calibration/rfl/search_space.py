@@ -1,9 +1,9 @@
 """The coordinates in which a fit searches, and their limits.
 
-Prices depend on the loadings only through b = a / nu, and any b gives a valid model, with
-nu = 1 / sqrt(1 + Var[b(Z) Z]). A point is asinh(b) for each regime, the thresholds, and any
-fitted terms of the pool. The wall at which the idiosyncratic variance runs out, where many crisis
-fits lie, thus moves to infinity, and a search slides along it with ease.
+Prices depend on the loadings only through b = a / nu, where nu is the idiosyncratic weight. Any b
+gives a valid model, with nu = 1 / sqrt(1 + Var[b(Z) Z]). A point is asinh(b) for each regime, the
+thresholds, and any fitted terms of the pool. The boundary nu = 0, near which many crisis fits lie,
+thus moves to infinity, and does not obstruct a search.
 """
 
 import math
@@ -23,14 +23,15 @@ MAX_THRESHOLD = 6.0
 MAX_RATIO = 1e4
 # The least nu of a falling shape, and a hair more, so that rounding never takes it below.
 LEAST_NU = 0.5 + 1e-12
-# Capping one loading raises the others a little; this many passes settle them.
+# Capping one loading raises the others a little; within this many passes none is over.
 _CAP_PASSES = 200
 
 
 class Space(NamedTuple):
     """Bounds on a point, and a penalty.
 
-    That is the sum of (pull y (1 + bend y^2))^2, with y = measures @ (parameters - anchor).
+    That is the sum of (w y (1 + c y^2))^2, with y = measures @ (parameters - prior), w the
+    `penalty_weights` and c the `cubic_factors`.
     A fitted recovery and basis have these places in a point, or else -1. If `falling`, no loading
     is above the one before, and nu is at least LEAST_NU.
     """
@@ -38,10 +39,10 @@ class Space(NamedTuple):
     regimes: int
     lower: Floats
     upper: Floats
-    anchor: Floats
+    prior: Floats
     measures: Floats
-    pull: Floats
-    bend: Floats
+    penalty_weights: Floats
+    cubic_factors: Floats
     recovery_at: int
     basis_at: int
     falling: bool
@@ -57,8 +58,8 @@ def parameters_at(space: Space, point: Floats) -> Floats:
 
 def penalty_at(space: Space, parameters: Floats) -> float:
     """Return the penalty on these parameters."""
-    y = space.measures @ (parameters - space.anchor)
-    return float(((space.pull * y * (1.0 + space.bend * y * y)) ** 2).sum())
+    y = space.measures @ (parameters - space.prior)
+    return float(((space.penalty_weights * y * (1.0 + space.cubic_factors * y * y)) ** 2).sum())
 
 
 @kernel
@@ -110,9 +111,9 @@ def confine(space: Space, point: Floats) -> None:
             point[j] = math.asinh(ratios[j])
     for _ in range(_CAP_PASSES):
         variance = factor_moments(ratios, point[regimes : 2 * regimes - 1])[1]
-        cap, settled = MAX_LOADING * math.sqrt(1.0 + variance), True
+        cap, all_within = MAX_LOADING * math.sqrt(1.0 + variance), True
         for j in range(regimes):
             if ratios[j] > cap * (1.0 + 1e-14):
-                ratios[j], point[j], settled = cap, math.asinh(cap), False
-        if settled:
+                ratios[j], point[j], all_within = cap, math.asinh(cap), False
+        if all_within:
             return

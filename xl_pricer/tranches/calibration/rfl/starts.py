@@ -7,10 +7,16 @@ can be drawn in several unlike ways. Each family aims at one such way, whose bas
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
+from xl_pricer.numerics.normal import quantile
 from xl_pricer.tranches.calibration.rfl.search_space import Space
 
 # Square roots of primes: their multiples, less whole parts, fill the unit cube evenly.
 _STRIDES: Floats = np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0])
+
+
+def default_barrier(probability: float) -> float:
+    """Return the normal quantile of a default probability, within the range that quotes see."""
+    return min(max(quantile(probability), -3.5), 1.0)
 
 
 def draws(first: int, count: int) -> Floats:
@@ -19,7 +25,7 @@ def draws(first: int, count: int) -> Floats:
 
 
 def anywhere(space: Space, barrier: float, unit: Floats) -> Floats:
-    """Loadings in any order, with thresholds mostly near the names' normal quantile `barrier`."""
+    """Loadings in any order, with thresholds mostly near the names' default `barrier`."""
     regimes, low = space.regimes, barrier - 1.8
     points = np.empty((len(unit), space.lower.size))
     scale = np.exp(np.maximum(9.0 * (unit[:, 5:6] - 0.75), 0.0))

@@ -49,16 +49,16 @@ class Unknowns:
         kept = np.maximum(knots[:, None] - names.recovery, 0.0) @ names.weights
         return knots, knots - kept / names.weights.sum()
 
-    def space(self, anchor: Floats | None = None, pull: float = 0.0) -> Space:
-        """Return the space of their points, each drawn to its `anchor` by `pull`."""
+    def space(self, prior: Floats | None = None, penalty_weight: float = 0.0) -> Space:
+        """Return the space of their points, with a penalty on each one's distance from `prior`."""
         ranges = {RECOVERY: (0.0, self._recoveries[1][-1]), BASIS: (-MAX_BASIS, MAX_BASIS)}
         bounds = [(0.0, math.asinh(MAX_RATIO))] * self.regimes
         bounds += [(-MAX_THRESHOLD, MAX_THRESHOLD)] * (self.regimes - 1)
         lower, upper = np.array(bounds + [ranges[key] for key in self.fitted]).T.copy()
         places = [self.names.index(key) if key in self.fitted else -1 for key in ranges]
-        anchor = np.zeros(lower.size) if anchor is None else anchor
-        pulls, bends = np.full(lower.size, pull), np.zeros(lower.size)
-        penalty = anchor, np.eye(lower.size), pulls, bends
+        prior = np.zeros(lower.size) if prior is None else prior
+        weights = np.full(lower.size, penalty_weight)
+        penalty = prior, np.eye(lower.size), weights, np.zeros(lower.size)
         return Space(self.regimes, lower, upper, *penalty, places[0], places[1], self.falling)
 
     def values(self, model: Loadings, terms: PoolTerms) -> Floats:

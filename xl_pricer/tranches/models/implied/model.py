@@ -39,6 +39,9 @@ class Implied(Dependence):
     slopes: tuple[tuple[float, ...], ...]
     ends: tuple[float, ...] = ()
 
+    # It solves for every name's level at every time.
+    seconds_per_name_and_time = 3e-5
+
     def on(self, pool: Setting) -> "Implied":
         """Return the model with the pool's periods."""
         return replace(self, ends=pool.ends)
