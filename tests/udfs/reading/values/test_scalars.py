@@ -83,12 +83,13 @@ def test_a_blank_takes_the_default_or_is_refused(cell):
 
 @pytest.mark.parametrize("read", [*READERS, read_date, read_maturity])
 def test_an_error_cell_never_takes_the_default(read):
+    default = [] if read is read_running else [1]
     for cell, text in ERRORS.items():
         with pytest.raises(InputError, match=f"x shows the error {text}"):
-            read(cell, "x", 1)
+            read(cell, "x", *default)
     for cell in (float("nan"), float("inf"), 10**400, Decimal("sNaN"), 1j, {}, b"1", [1, 1]):
         with pytest.raises(InputError, match="^x is"):
-            read(cell, "x", 1)
+            read(cell, "x", *default)
 
 
 @pytest.mark.parametrize("read", [*READERS[:-1], read_date, read_maturity])
