@@ -21,8 +21,6 @@ from xl_pricer.tranches.calibration.rfl.regularised import default_prior, regula
 from xl_pricer.tranches.calibration.rfl.report import report_loadings
 from xl_pricer.tranches.calibration.rfl.search import (
     EXACT_OBJECTIVE,
-    FINAL_STEPS,
-    FINAL_TOLERANCE,
     minimise_all,
     objectives_at,
     search,
@@ -107,7 +105,7 @@ def _fit(unknowns: Unknowns, settings: FitSettings) -> tuple[Space, Floats, bool
     nested = _nested_fits(unknowns, settings)
     seeds = np.vstack((prior_point, *nested))
     points = np.vstack((search(strips, proxy, space, seeds), prior_point))
-    minimise_all(proxy, space, points[-1:], FINAL_STEPS, FINAL_TOLERANCE)
+    minimise_all(proxy, space, points[-1:])
     simpler = [group[0] for group in nested]
     converged = True
     polisher = Polisher(unknowns, proxy, space)

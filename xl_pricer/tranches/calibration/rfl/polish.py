@@ -14,13 +14,7 @@ from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.rfl.proxy import proxy_seconds
 from xl_pricer.tranches.calibration.rfl.proxy_arrays import ANNUITY, PROTECTION, Proxy
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
-from xl_pricer.tranches.calibration.rfl.search import (
-    EXACT_OBJECTIVE,
-    FINAL_STEPS,
-    FINAL_TOLERANCE,
-    best_distinct,
-    minimise_all,
-)
+from xl_pricer.tranches.calibration.rfl.search import EXACT_OBJECTIVE, best_distinct, minimise_all
 from xl_pricer.tranches.calibration.rfl.search_space import Space, parameters_at, penalty_at
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
 
@@ -105,7 +99,7 @@ class Polisher:
 
     def refine(self, points: Floats, corrected: Proxy) -> tuple[list[tuple[float, Floats]], bool]:
         """Return the same as `polish`, from points that first descend on the `corrected` proxy."""
-        objectives = minimise_all(corrected, self.space, points, FINAL_STEPS, FINAL_TOLERANCE)
+        objectives = minimise_all(corrected, self.space, points)
         if self.proxy_is_exact:
             return list(zip(objectives.tolist(), points, strict=True)), True
         return self.polish(best_distinct(points, objectives, _MOST_MINIMA))
@@ -137,8 +131,7 @@ class Polisher:
                     self._held_at
                 ]
             moved = trial.point[None].copy()
-            [lowest] = minimise_all(corrected, region, moved, FINAL_STEPS, FINAL_TOLERANCE)
-            promised = trial.objective - lowest
+            promised = trial.objective - minimise_all(corrected, region, moved)[0]
             self._seconds_left -= self._descent_seconds
             if promised < _WORTHWHILE * trial.objective:
                 break

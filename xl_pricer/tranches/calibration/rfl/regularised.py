@@ -11,8 +11,6 @@ from xl_pricer.numerics.arrays import Floats
 from xl_pricer.tranches.calibration.rfl.polish import Polisher
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
 from xl_pricer.tranches.calibration.rfl.search import (
-    FINAL_STEPS,
-    FINAL_TOLERANCE,
     SAME_BASIN,
     minimise_all,
     objectives_at,
@@ -82,9 +80,9 @@ def regularised_fit(unknowns: Unknowns, space: Space, prior_point: Floats) -> tu
     corrected = Polisher(unknowns, proxy, space).corrected_proxy(prior_point) or proxy
     for strength in _PATH:
         heavy = with_regularisation(unknowns, space, strength)
-        minimise_all(corrected, heavy, path, FINAL_STEPS, _PATH_TOLERANCE, log_scale=True)
+        minimise_all(corrected, heavy, path, tolerance=_PATH_TOLERANCE, log_scale=True)
     full = with_regularisation(unknowns, space)
-    objective = minimise_all(corrected, full, path, FINAL_STEPS, FINAL_TOLERANCE)[0]
+    objective = minimise_all(corrected, full, path)[0]
     errors = max(objective - penalty_at(full, parameters_at(full, path[0])), 0.0) ** 0.5
     strength = max(_VISIBLE_ERROR / max(errors, _VISIBLE_ERROR), _WEAKEST)
     space = with_regularisation(unknowns, space, strength)

@@ -36,7 +36,7 @@ _HOPS = {2: (16,), 3: (56, 28)}
 _HOP_BASES = 4
 # Steps of a descent: to screen a start on the log scale and then on the true one, to rank the
 # starts that pass, and to finish.
-_LOG_STEPS, _SCREENING_STEPS, _RANKING_STEPS, FINAL_STEPS = 8, 10, 40, 400
+_LOG_STEPS, _SCREENING_STEPS, _RANKING_STEPS, _FINAL_STEPS = 8, 10, 40, 400
 # One start in this many passes the screening.
 _STARTS_PER_PASS = 4
 # How many minima are kept on the coarse proxy, and on the full one.
@@ -50,7 +50,7 @@ _RANKING_TOLERANCE = 1e-4
 # The full proxy has no error of its own to hide a smaller difference between two minima.
 _FULL_TOLERANCE = 1e-6
 # A minimum is shallow, so the parameters are still moving after the objective has all but stopped.
-FINAL_TOLERANCE = 1e-10
+_FINAL_TOLERANCE = 1e-10
 # Errors of 1e-11 or less: no search can do better.
 EXACT_OBJECTIVE = 1e-22
 # Minima below this differ by less than the coarse proxy's error, so the full one is searched too.
@@ -69,8 +69,8 @@ def minimise_all(
     proxy: Proxy,
     space: Space,
     points: Floats,
-    steps: int,
-    tolerance: float,
+    steps: int = _FINAL_STEPS,
+    tolerance: float = _FINAL_TOLERANCE,
     log_scale: bool = False,
 ) -> Floats:
     """Move each point downhill, in place, for at most `steps` steps; return the objectives."""
@@ -123,10 +123,10 @@ def search(strips: Sequence[Strip], proxy: Proxy, space: Space, seeds: Floats) -
     best = full_minima(best[: max(min(_FULL_MINIMA, time_for), 1)], 2 * _RANKING_STEPS)
     if time_for >= _FULL_MINIMA:
         best = full_minima(np.vstack((best, starts.neighbours(space, best[0]))), _RANKING_STEPS)
-    objective = minimise_all(proxy, space, best[:2], FINAL_STEPS, FINAL_TOLERANCE).min()
+    objective = minimise_all(proxy, space, best[:2]).min()
     if EXACT_OBJECTIVE < objective < _NEARLY_EXACT and proxy_seconds(proxy) < _QUICK_PROXY_SECONDS:
         best = np.vstack((best, _explore(proxy, space, best)))
-        best = full_minima(best, FINAL_STEPS, FINAL_TOLERANCE)
+        best = full_minima(best, _FINAL_STEPS, _FINAL_TOLERANCE)
     return best
 
 
