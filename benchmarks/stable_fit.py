@@ -20,7 +20,7 @@ from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 
-PLAINEST = FitSettings(3, fitted=(RECOVERY, BASIS), falling=True)
+REGULARISED = FitSettings(3, fitted=(RECOVERY, BASIS), falling=True)
 _HARD_DAYS = ("2007-01-31", "2007-11-09", "2008-07-01", "2025-11-21")
 
 
@@ -55,7 +55,7 @@ def largest_moves(quotes: QuoteSet, fit: FitReport) -> tuple[float, float]:
             if quote.upfront is not None:
                 moved = replace(quote, upfront=factor * quote.upfront)
             rows = (*quotes.quotes[:at], moved, *quotes.quotes[at + 1 :])
-            other = calibrate(replace(quotes, quotes=rows), PLAINEST)
+            other = calibrate(replace(quotes, quotes=rows), REGULARISED)
             changes = (abs(other.parameters[key] - own) for key, own in fit.parameters.items())
             parameter = max(parameter, *changes)
             delta = max(delta, float(np.abs(_cs01(quotes, other) / deltas - 1.0).max()))
@@ -72,7 +72,7 @@ def main(options: str | None, synthetic: int) -> None:
     calibrate(synthetic_strip(1), FitSettings(2))  # Loads the kernels and SciPy.
     for name, quotes in strips.items():
         start = time.process_time()
-        fit = calibrate(quotes, PLAINEST)
+        fit = calibrate(quotes, REGULARISED)
         middle = time.process_time()
         free = calibrate(quotes, FitSettings(3, fitted=(RECOVERY,)))
         ratio = (middle - start) / (time.process_time() - middle)

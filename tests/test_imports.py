@@ -24,6 +24,11 @@ LAYERS = """
     xl_pricer.baskets.integration
     xl_pricer.baskets.model
     xl_pricer.baskets.copulas
+    xl_pricer.tranches.calibration.bounds
+    xl_pricer.tranches.calibration.correlation
+    xl_pricer.tranches.calibration.implied
+    xl_pricer.tranches.calibration.rfl
+    xl_pricer.tranches.calibration.quotes
     xl_pricer.tranches.calibration
     xl_pricer.tranches.models
     xl_pricer.tranches

@@ -13,17 +13,17 @@ from udfs.reading import MARKET_OPTIONS, Options, is_blank
 from udfs.registry import Cell, Example, Rows, udf
 from xl_pricer import InputError
 from xl_pricer.book.contract import Book, Figures
-from xl_pricer.book.explain import EXPLAIN_WORK, PARTS, explain
+from xl_pricer.book.explain import EXPLAIN_PRICES, PARTS, explain
 from xl_pricer.book.risk import (
     NAME_COLUMNS,
-    RISK_WORK,
+    RISK_PRICES,
     TRADE_COLUMNS,
     Risk,
     name_risk,
     trade_risk,
     unknown_names,
 )
-from xl_pricer.book.scenarios import book_values, scenario_pnl, scenario_work
+from xl_pricer.book.scenarios import book_values, scenario_pnl, scenario_seconds
 from xl_pricer.numerics.arrays import Floats
 
 # What a figure shows if it has none. The add-in turns it into the error of that name.
@@ -150,7 +150,7 @@ def BOOK_RISK(
     settings = Options(options, _RISK_OPTIONS)
     book = read_book(trades, credit, pools, models, recovery, rate, settings).book
     groups = book.groups()
-    require_patience(RISK_WORK * sum(map(book.work, groups)), _job(book), _COMMAND)
+    require_patience(RISK_PRICES * sum(map(book.estimated_seconds, groups)), _job(book), _COMMAND)
     if settings.boolean("by_name"):
         return name_rows(book, name_risk(book, groups))
     risk = trade_risk(book, groups)
@@ -183,7 +183,7 @@ def BOOK_SCENARIOS(
     )
     book, moves = read.book, read_scenarios(scenarios, read.names)
     job = f"{_job(book)} under {len(moves):,} scenarios"
-    require_patience(scenario_work(book, moves), job, _COMMAND)
+    require_patience(scenario_seconds(book, moves), job, _COMMAND)
     base, totals, notes = book_values(book), np.empty(len(moves)), []
     for at, scenario in enumerate(moves):
         found = scenario_pnl(book, base, scenario)
@@ -236,7 +236,7 @@ def BOOK_EXPLAIN(
         markets = Markets(credit, recovery, rates[rate], shared | {"valuation_date": day}, called)
         readers.append(BookReader(trades, pools, models, markets, None, suffix))
     before, after = (reader.book for reader in readers)
-    work = EXPLAIN_WORK * sum(map(before.work, before.groups()))
+    work = EXPLAIN_PRICES * sum(map(before.estimated_seconds, before.groups()))
     require_patience(
         work,
         _job(before),

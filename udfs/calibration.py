@@ -24,13 +24,13 @@ from xl_pricer.tranches.calibration.correlation.implied import (
     Skew,
     base_correlations,
     compound_correlations,
-    implying_work,
+    implying_seconds,
     skew,
 )
 from xl_pricer.tranches.calibration.implied.report import report_implied
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
 from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
 from xl_pricer.tranches.calibration.rfl.fit import calibrate, calibrate_each_day
 from xl_pricer.tranches.calibration.rfl.report import report_loadings
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
@@ -122,7 +122,7 @@ def _report(model: Cell, quotes: Cell, params: Cell, *cells: Cell) -> FitReport:
 
     def strips(terms: PoolTerms) -> list[Strip]:
         found = read_quote_set(quotes, credit, maturity, recovery, rate, chosen).strips(terms)
-        require_affordable(found, pricing_work(found))
+        check_quotes_time(found, pricing_seconds(found))
         return found
 
     if name not in PARAMETERS:
@@ -142,7 +142,7 @@ def _strips_to_imply(chosen: Options, *cells: Cell) -> list[Strip]:
     quotes, credit, maturity, recovery, rate = cells
     terms = read_given_terms(chosen, "an implied correlation needs it given")
     strips = read_quote_set(quotes, credit, maturity, recovery, rate, chosen).strips(terms)
-    require_affordable(strips, implying_work(strips))
+    check_quotes_time(strips, implying_seconds(strips))
     return strips
 
 

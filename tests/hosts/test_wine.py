@@ -52,11 +52,11 @@ TWO_DAYS = [
     [CRISIS, 0.12, 0.22, None, 114.09, 123],
 ]
 
-PLAINEST = [list(pair) for pair in sample.FIT_OPTIONS.items()]
+REGULARISED = [list(pair) for pair in sample.FIT_OPTIONS.items()]
 HARD_FITS = {
-    f"the plainest fit of {day}": (
+    f"the regularised fit of {day}": (
         "RFL3_CALIBRATE",
-        (hard_strip(day), None, 5, 0.4, 0.03, PLAINEST),
+        (hard_strip(day), None, 5, 0.4, 0.03, REGULARISED),
     )
     for day in dict.fromkeys(row[0] for row in table("hard_strips")[1:])
 }
@@ -89,7 +89,7 @@ WORKBOOK_CALLS = {
             "calibrate_v2",
             (model, QUOTES, sample.names(), EXPIRY, 0.4, 0.02, [*DATED, *more]),
         )
-        for model, more in (("RFL3", PLAINEST), ("RFL2", PLAINEST), ("IMPLIED", []))
+        for model, more in (("RFL3", REGULARISED), ("RFL2", REGULARISED), ("IMPLIED", []))
     },
     "1904 dates back": ("call_1904_v1", ("ZERO_CURVE", [["1Y", 0.04], ["5Y", 0.04]], DAY, "SOFR")),
     "1904": ("call_1904_v1", ("CDS_UPFRONT", 150, 100, 47654 - 1462, 0.4, 0.02, DATED)),

@@ -15,7 +15,7 @@ TENORS = [
     ["3Y", 30, 31, "12.5%", 90],
     ["5Y", 54.5, 54.9, "30.1%", 231],
 ]
-PLAINEST = [["shape", "falling"], ["stressed_recovery", "fit"], ["index_basis", "fit"]]
+REGULARISED = [["shape", "falling"], ["stressed_recovery", "fit"], ["index_basis", "fit"]]
 CRISIS = sample_quotes("itraxx_messow", "2008"), None, 5, 0.4, 0.0175
 
 
@@ -62,7 +62,7 @@ def test_a_screen_that_the_sheets_cannot_hold_is_refused(rows, words):
         terms([["Maturity", "Attach", "Detach", "Spread", "Index"], *rows])
 
 
-@pytest.mark.parametrize("options", [PLAINEST, [["stressed_recovery", 0.2]]])
+@pytest.mark.parametrize("options", [REGULARISED, [["stressed_recovery", 0.2]]])
 def test_a_fit_gives_its_report_and_then_a_cell_for_each_term(options):
     report, cells = calibrate_v2("RFL2", *CRISIS, options)
     assert report[0].startswith("Fitted 5 quotes") and len(cells) == 5
@@ -72,7 +72,7 @@ def test_a_fit_gives_its_report_and_then_a_cell_for_each_term(options):
 
 def test_stability_holds_the_parameters_and_the_fitted_terms():
     present = [1.2, 0.5, -1.7, 0.3, 0.01]
-    _, cells = calibrate_v2("RFL2", *CRISIS, PLAINEST, present, 1e9)
+    _, cells = calibrate_v2("RFL2", *CRISIS, REGULARISED, present, 1e9)
     assert cells == pytest.approx(present, abs=1e-3)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import udfs
-from benchmarks.stable_fit import PLAINEST, largest_moves, real_strips
+from benchmarks.stable_fit import REGULARISED, largest_moves, real_strips
 from tests.reference import table
 from tests.tranches.calibration.synthetic import hard_strip
 from tests.udfs.test_calibration import CALM, CRISIS, HEADER, MODEL, TERMS, quoted, worst
@@ -24,7 +24,7 @@ DATED = "valuation_date=2025-02-10"
 @pytest.mark.parametrize("day", [day for day in real_strips() if day != "2008-07-01"])
 def test_real_strips_fit_plainly_and_move_little(day):
     quotes = real_strips()[day]
-    fit = calibrate(quotes, PLAINEST)
+    fit = calibrate(quotes, REGULARISED)
     alpha, beta, gamma, *_, basis = fit.parameters.values()
     assert worst(fit) < (0.02 if day == "2008-09-16" else 0.005)
     assert 2 >= alpha >= beta >= gamma >= 0.15 and abs(basis) < 0.12
@@ -48,7 +48,7 @@ def test_a_close_fit_in_a_worse_basin_is_not_taken():
 def test_rounding_does_not_choose_the_answer(day):
     quotes = real_strips()[day]
     rows = tuple(replace(quote, running=quote.running * (1 + 1e-13)) for quote in quotes.quotes)
-    fits = [calibrate(each, PLAINEST) for each in (quotes, replace(quotes, quotes=rows))]
+    fits = [calibrate(each, REGULARISED) for each in (quotes, replace(quotes, quotes=rows))]
     assert fits[0].parameters == pytest.approx(fits[1].parameters, abs=1e-5)
 
 

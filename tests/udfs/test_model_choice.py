@@ -19,11 +19,19 @@ def models():
     def mapped(mapping):
         return udfs.BASE_CORR_MAP(curve, 58, BESPOKE, *TERMS, f"{NAMES}; mapping={mapping}")
 
-    plainest = f"{NAMES}; {FREE}; shape=falling"
+    regularised = f"{NAMES}; {FREE}; shape=falling"
     return {
         "Implied": ("IMPLIED", udfs.IMPLIED_CALIBRATE(QUOTES, None, *TERMS, NAMES), ""),
-        "RFL3, plainest fit": ("RFL3", udfs.RFL3_CALIBRATE(QUOTES, None, *TERMS, plainest), FREE),
-        "RFL2, plainest fit": ("RFL2", udfs.RFL2_CALIBRATE(QUOTES, None, *TERMS, plainest), FREE),
+        "RFL3, regularised fit": (
+            "RFL3",
+            udfs.RFL3_CALIBRATE(QUOTES, None, *TERMS, regularised),
+            FREE,
+        ),
+        "RFL2, regularised fit": (
+            "RFL2",
+            udfs.RFL2_CALIBRATE(QUOTES, None, *TERMS, regularised),
+            FREE,
+        ),
         "Base correlation, `tlp`, `loss`": ("GAUSS", mapped("tlp"), LOSS),
         "Base correlation, `tlp`, `linear`": ("GAUSS", mapped("tlp"), ""),
         "Base correlation, `atm`, `loss`": ("GAUSS", mapped("atm"), LOSS),

@@ -70,7 +70,7 @@ def test_it_opens_with_every_model_repricing_the_quotes(values):
     assert not named(values, "market_alert")
 
 
-def test_it_opens_with_the_plainest_fit_beside_the_papers(values):
+def test_it_opens_with_the_regularised_fit_beside_the_papers(values):
     options = dict(named(values, "rfl3_fit_options"))
     chosen = [options[key] for key in ("shape", "stressed_recovery", "index_basis")]
     assert chosen == ["falling", "fit", "fit"]

@@ -49,7 +49,7 @@ def command(out: Path, force: bool) -> None:
         for (day, report), (_, paper) in zip(*fits, strict=True):
             click.echo(f"\n{fit_text(report, f'RFL3 on {day}')}")
             click.echo("\nBeside the paper's plain fit, without those options\n")
-            click.echo(comparison_text({"Five parameters": paper, "Plainest": report}))
+            click.echo(comparison_text({"Five parameters": paper, "Regularised": report}))
         _price_products([round(value, 4) for value in report.parameters.values()])
         click.echo(f"\n{sample_totals()}")
         if keep:

@@ -76,7 +76,7 @@ class Book:
         """Return the positions of some trades of one group."""
         return self.trades[places[0]].product(tuple(self.trades[i].position for i in places))
 
-    def work(self, places: Places) -> float:
+    def estimated_seconds(self, places: Places) -> float:
         """Estimate the seconds that valuing those once takes on one core; 0 if that fails."""
         on = self.trades[places[0]].on
         try:

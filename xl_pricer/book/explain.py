@@ -17,7 +17,7 @@ from xl_pricer.risk.bumps import next_day
 
 PARTS = ("Carry", "Time", "Defaults", "Spreads", "Correlation", "Recovery", "Rates")
 # An explanation costs about as much as this many valuations.
-EXPLAIN_WORK = 8.0
+EXPLAIN_PRICES = 8.0
 
 
 def explain(before: Book, after: Book) -> Figures:

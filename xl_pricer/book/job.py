@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from xl_pricer.book.contract import Book, Figures, Places
-from xl_pricer.book.risk import RISK_WORK, Risk, name_risk, trade_risk
-from xl_pricer.book.scenarios import Scenario, book_values, scenario_pnl, scenario_work
+from xl_pricer.book.risk import RISK_PRICES, Risk, name_risk, trade_risk
+from xl_pricer.book.scenarios import Scenario, book_values, scenario_pnl, scenario_seconds
 from xl_pricer.numerics.arrays import Floats
 
 # Groups of trades whose risk is wanted, or a range of scenarios.
@@ -38,14 +38,16 @@ class Job:
     base: Figures
     scenarios: Sequence[Scenario]
     tasks: Sequence[Task]
-    work: float
+    estimated_seconds: float
 
     @classmethod
     def plan(cls, book: Book, scenarios: Sequence[Scenario]) -> "Job":
         """Value the book, and cut up the rest by estimated time alone, never by who will do it."""
         groups = book.groups()
-        seconds = np.array([2.0 * RISK_WORK * book.work(places) for places in groups])
-        moving = scenario_work(book, scenarios)
+        seconds = np.array(
+            [2.0 * RISK_PRICES * book.estimated_seconds(places) for places in groups]
+        )
+        moving = scenario_seconds(book, scenarios)
         total = float(seconds.sum()) + moving
         size = min(_TASK_SECONDS, total / _LEAST_TASKS) or _TASK_SECONDS
         shares: dict[int, list[Places]] = {}

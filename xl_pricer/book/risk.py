@@ -18,7 +18,7 @@ from xl_pricer.risk.bumps import SPREAD_BUMP, SpreadBump, next_day
 TRADE_COLUMNS = ("PV", "CS01", "JTD", "Theta")
 NAME_COLUMNS = ("CS01", "JTD", "Hedge")
 # Risk by trade or by name costs about as much as this many valuations.
-RISK_WORK = 7.0
+RISK_PRICES = 7.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,7 +92,7 @@ def scenario_pnl(book: Book, base: Figures, scenario: Scenario) -> Figures:
     return Figures.measure(book, groups, 1, measure, base.reasons)
 
 
-def scenario_work(book: Book, scenarios: Sequence[Scenario]) -> float:
+def scenario_seconds(book: Book, scenarios: Sequence[Scenario]) -> float:
     """Estimate the seconds that they take on one core. What does not move is not repriced."""
     counts, everywhere = np.zeros(len(book.names)), 1
     for each in scenarios:
@@ -103,7 +103,7 @@ def scenario_work(book: Book, scenarios: Sequence[Scenario]) -> float:
     total = 0.0
     for places in book.groups():
         moved = min(everywhere + counts[book.trades[places[0]].rows].sum(), 1 + len(scenarios))
-        total += moved * book.work(places) + _CHECK_SECONDS * len(scenarios)
+        total += moved * book.estimated_seconds(places) + _CHECK_SECONDS * len(scenarios)
     return float(total)
 
 

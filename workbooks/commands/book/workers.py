@@ -38,7 +38,7 @@ _packed = b""
 def on_this_machine(job: Job) -> Finished:
     """Use every core. If a process dies, new ones take up what is left."""
     left, starts = set(range(len(job.tasks))), 0
-    if job.work < _WORTH_PROCESSES or thread_count() == 1:
+    if job.estimated_seconds < _WORTH_PROCESSES or thread_count() == 1:
         yield from ((number, job.run(number)) for number in sorted(left))
         return
     context, packed = multiprocessing.get_context("spawn"), pickle.dumps(job)

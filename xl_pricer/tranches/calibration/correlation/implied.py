@@ -14,8 +14,8 @@ from xl_pricer.tranches.calibration.quotes.attainable import (
     out_of_reach,
     outside_range,
 )
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.quotes.time_estimates import pricing_seconds
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.loadings import Loadings
 
@@ -48,9 +48,9 @@ class CompoundCorrelations:
     note: str = ""
 
 
-def implying_work(strips: Sequence[Strip]) -> float:
+def implying_seconds(strips: Sequence[Strip]) -> float:
     """Estimate the seconds that implying correlations from every quote takes."""
-    return _PRICES * (pricing_work(strips) + _CALL_SECONDS * sum(len(s.quotes) for s in strips))
+    return _PRICES * (pricing_seconds(strips) + _CALL_SECONDS * sum(len(s.quotes) for s in strips))
 
 
 def base_correlations(strip: Strip) -> BaseCorrelation:

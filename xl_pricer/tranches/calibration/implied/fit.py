@@ -16,8 +16,8 @@ from xl_pricer.market.index import index_spread
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.tranches.calibration.implied.proxy import ImpliedProxy
 from xl_pricer.tranches.calibration.implied.search import Search, Solution
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip, weighted
+from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
 from xl_pricer.tranches.models.implied.model import Implied
 from xl_pricer.tranches.periods import MAX_PERIODS, Period, years_to
 from xl_pricer.tranches.pool_terms import PoolTerms
@@ -67,7 +67,7 @@ def fit_implied(quotes: QuoteSet, given: PoolTerms) -> tuple[Implied, PoolTerms]
     terms = replace(given, stressed_recovery=0.0) if free else given
     terms = replace(terms, periods=_periods(quotes.strips(terms, one_curve=True)))
     strips = weighted(quotes.strips(terms))[0]
-    require_affordable(strips, _PRICES * pricing_work(strips))
+    check_quotes_time(strips, _PRICES * pricing_seconds(strips))
     root_weights = np.sqrt(np.concatenate([strip.weights for strip in strips]))
     search = Search(len(terms.periods), root_weights, given.index_basis is None)
     proxies: Sequence[ImpliedProxy] = [ImpliedProxy.of(strip) for strip in strips]

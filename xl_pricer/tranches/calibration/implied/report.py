@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
 from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
 
@@ -21,7 +21,7 @@ def report_implied(
     A miss is diagnosed from the index as it was quoted, with the terms free that are not `given`.
     """
     strips = quotes.strips(terms)
-    require_affordable(strips, pricing_work(strips))
+    check_quotes_time(strips, pricing_seconds(strips))
     as_quoted = replace(terms, index_basis=given.index_basis, periods=())
     if terms.stressed_recovery:
         highest = float(strips[0].pool.pool.recovery.max())

@@ -10,10 +10,10 @@ import numpy as np
 from xl_pricer.errors import InputError, setting
 from xl_pricer.market.legs import Legs
 from xl_pricer.tranches.calibration.quotes.attainable import index_mismatch, out_of_reach
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work
 from xl_pricer.tranches.calibration.quotes.diagnosis import Diagnosis, diagnose, diagnosis_seconds
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.quotes.time_estimates import pricing_seconds
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
@@ -102,7 +102,7 @@ def report_fit(
         strip, legs = priced[at]
         causes = [_Cause()] * len(strip.quotes)
         if misses[at] > MISS:
-            seconds += 2.0 * pricing_work([strip])
+            seconds += 2.0 * pricing_seconds([strip])
             causes = _causes(strip, legs) if seconds < _DIAGNOSIS_SECONDS else causes
         rows = zip(
             strip.quotes, strip.values(legs).tolist(), errors[at].tolist(), causes, strict=True

@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work, require_affordable
 from xl_pricer.tranches.calibration.quotes.report import FitReport
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, weighted
+from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
 from xl_pricer.tranches.calibration.rfl.polish import Polisher
 from xl_pricer.tranches.calibration.rfl.proxy import build_proxy
 from xl_pricer.tranches.calibration.rfl.regularised import default_prior, regularised_fit
@@ -68,7 +68,7 @@ def calibrate(quotes: QuoteSet, settings: FitSettings) -> FitReport:
     slowest = strips
     if RECOVERY in settings.fitted:
         slowest = [strip.with_recovery(0.0) for strip in strips]
-    require_affordable(slowest, _LEAST_PRICES * pricing_work(slowest))
+    check_quotes_time(slowest, _LEAST_PRICES * pricing_seconds(slowest))
     stability = min((settings.stability or 0.0) / top, 1e100)
     space, point, converged = _fit(unknowns, replace(settings, stability=stability))
     model, terms = unknowns.model(parameters_at(space, point))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.tranches.calibration.quotes.cost import pricing_work
+from xl_pricer.tranches.calibration.quotes.time_estimates import pricing_seconds
 from xl_pricer.tranches.calibration.rfl.proxy import proxy_seconds
 from xl_pricer.tranches.calibration.rfl.proxy_arrays import ANNUITY, PROTECTION, Proxy
 from xl_pricer.tranches.calibration.rfl.residuals import evaluate
@@ -52,7 +52,7 @@ class Polisher:
 
     def __init__(self, unknowns: Unknowns, proxy: Proxy, space: Space) -> None:
         self.unknowns, self.proxy, self.space = unknowns, proxy, space
-        self._price_seconds = pricing_work(unknowns.strips)
+        self._price_seconds = pricing_seconds(unknowns.strips)
         self._descent_seconds = min(50.0 * proxy_seconds(proxy), 1.5)
         self._seconds_left = _POLISH_SECONDS
         names = unknowns.strips[0].pool.pool

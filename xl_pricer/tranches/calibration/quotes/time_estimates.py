@@ -11,7 +11,7 @@ from xl_pricer.tranches.pools.integration import recursion_operations
 _ROUGH_NAMES = 30
 
 
-def pricing_work(strips: Sequence[Strip]) -> float:
+def pricing_seconds(strips: Sequence[Strip]) -> float:
     """Estimate the seconds that pricing every quote once takes."""
     seconds = 0.0
     for strip in strips:
@@ -35,7 +35,7 @@ def _finite_pool_seconds(loss: FiniteSum, strike: float) -> float:
     return 1.3e-6 * loss.amounts.size + 3e-9 * rough * recursion
 
 
-def require_affordable(strips: Sequence[Strip], estimated_seconds: float) -> None:
+def check_quotes_time(strips: Sequence[Strip], estimated_seconds: float) -> None:
     """Refuse a job on these strips that is past the caller's time limit."""
     allowed = allowed_seconds()
     if estimated_seconds <= allowed:
