@@ -1,15 +1,16 @@
 """An index's base correlations, for a bespoke pool."""
 
-from udfs.book_inputs.markets import options_of, settings_of
+from functools import partial
+
 from udfs.correlation_inputs import curve_rows, read_correlation, surface_rows
 from udfs.reading import Options, Reading, read_market, read_maturity, with_index
 from udfs.registry import Cell, Example, Rows, udf
 from udfs.tranche_inputs import CURVE_OPTIONS, read_given_terms
-from xl_pricer import InputError
+from xl_pricer.errors import InputError, option
 from xl_pricer.market.data import Market
 from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.tenor import Maturity
-from xl_pricer.tranches.calibration.correlation.mapping import MAPPINGS, mapped_curve
+from xl_pricer.tranches.calibration.correlation.mapping import mapped_curve
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.base_correlation_surface import BaseCorrelationSurface
 from xl_pricer.tranches.periods import years_to
@@ -25,20 +26,17 @@ def _read_markets(
     pools: dict[str, Cell], recovery: Cell, rate: Cell, options: Options
 ) -> list[Market]:
     """Return a market for each argument. The option `names` repeats any that is one spread."""
-    count, reading, markets = options.whole("names", None, low=2), Reading(options), []
-    others = options_of(settings_of(options, [key for key in _OPTIONS if key != "names"]), _OPTIONS)
-    repeated = False
+    if options["names"] == 1:
+        raise InputError(option("names"), "is 1", "give at least 2, or remove it for large pools")
+    reading, markets, repeated = Reading(options), [], False
     for name, cell in pools.items():
         # What one pool's headings say must not reach the other.
         used, reading = reading.used, Reading(options)
         reading.used = used
-        try:
-            market = read_market(cell, recovery, rate, others, reading=reading)
-            if count and len(market.credit) == 1:
-                market, repeated = read_market(cell, recovery, rate, options, reading=reading), True
-        except InputError as error:
-            text = str(error)
-            raise InputError(name + text[6:] if text.startswith("credit") else text) from None
+        read = partial(read_market, cell, recovery, rate, reading=reading, credit_name=name)
+        market = read(options.updated({"names": None}))
+        if "names" in options and len(market.credit) == 1:
+            market, repeated = read(options), True
         markets.append(market)
     reading.refuse_unused()
     if not repeated:
@@ -71,14 +69,16 @@ def BASE_CORR_MAP(
     it; with mapping=atm, its ratio to that loss. A surface is mapped at each of its own maturities.
     """
     chosen = Options(options, _OPTIONS)
-    mapping = chosen.choice("mapping", tuple(MAPPINGS), "tlp")
+    mapping = chosen["mapping"]
     model, end = read_correlation(params, chosen), read_maturity(maturity)
     terms = read_given_terms(chosen, "a mapping needs it given")
     pools = {"index_credit": index_credit, "credit": credit}
     index, bespoke = _read_markets(pools, recovery, rate, chosen)
     index = with_index(index, recovery, chosen)
     if len(model.strike_bumps()) > _MOST_POINTS:
-        raise InputError(f"params has too many detachments to map: give at most {_MOST_POINTS}.")
+        raise InputError(
+            "params", "has too many detachments to map", f"give at most {_MOST_POINTS}"
+        )
 
     def mapped(curve: BaseCorrelation, term: Maturity) -> BaseCorrelation:
         source = TranchePool.build(scale_to_index(index, term), term, terms)
@@ -89,11 +89,14 @@ def BASE_CORR_MAP(
         return curve_rows(mapped(model, end))
     if not isinstance(model, BaseCorrelationSurface):
         raise InputError(
-            "params is one correlation, which is the same at every strike: price the bespoke pool "
-            "with it as it is, or give a base correlation curve."
+            "params",
+            "is one correlation, which is the same at every strike",
+            "price the bespoke pool with it as it is, or give a base correlation curve",
         )
     pairs = zip(model.maturities, model.curves, strict=True)
     live = [(term, mapped(curve, term)) for term, curve in pairs if years_to(index, term) > 0.0]
     if not live:
-        raise InputError("params has no maturity after the valuation date: give today's surface.")
+        raise InputError(
+            "params", "has no maturity after the valuation date", "give today's surface"
+        )
     return surface_rows(live)

@@ -36,7 +36,7 @@ _NESTED = "names=20; copula=gumbel; outer=1.11; lgd_a=2.65; lgd_b=2.13; shock=C"
 
 
 def _contract(k: Cell, options: Options) -> BasketContract:
-    return BasketContract(read_whole(k, "k"), options.whole("covers", 1))
+    return BasketContract(read_whole(k, "k"), options["covers"])
 
 
 @udf(
@@ -84,7 +84,7 @@ def NTD_SPREAD(
     same notional, and premium runs on those still to come.
     """
     settings = Options(options, BASKET_OPTIONS)
-    ranks, covers = read_range(k, "k", read_whole), settings.whole("covers", 1)
+    ranks, covers = read_range(k, "k", read_whole), settings["covers"]
     market = read_market(credit, recovery, rate, settings, MAX_BASKET_NAMES)
     basket = Basket.build(market, read_maturity(maturity), read_model(dependence, settings))
     spreads = basket.par_spreads([BasketContract(rank, covers) for rank in ranks.values])
@@ -115,7 +115,7 @@ def NTD_IMPLIED(
     settings = Options(options, BASKET_OPTIONS)
     market = read_market(credit, recovery, rate, settings, MAX_BASKET_NAMES)
     terms = (read_maturity(maturity), read_open_model(settings), _contract(k, settings))
-    roots = implied_dependence(market, *terms, read_running(spread_bp, "spread_bp"))
+    roots = implied_dependence(market, *terms, read_running(spread_bp, "spread_bp", tiny=True))
     return roots[0] if len(roots) == 1 else [roots]
 
 

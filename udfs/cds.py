@@ -14,8 +14,8 @@ from udfs.reading import (
     read_fraction,
     read_market,
     read_maturity,
-    read_running,
 )
+from udfs.reading.values.scalars import read_coupon
 from udfs.registry import Cell, Example, Rows, udf
 from udfs.risk_table import RISK_OPTIONS, read_notional, risk_table
 from xl_pricer import InputError
@@ -38,8 +38,9 @@ def _live_market(
     market = read_market(credit, recovery, rate, options, own_coupon=running)
     for name in np.flatnonzero(market.credit.defaulted):
         raise InputError(
-            f"credit marks {market.credit.names[name]} as Defaulted, so its CDS has no upfront: "
-            "leave that name out."
+            "credit",
+            f"marks {market.credit.names[name]} as Defaulted, so its CDS has no upfront",
+            "leave that name out",
         )
     return market
 
@@ -72,7 +73,7 @@ def CDS_UPFRONT(
 
     With `valuation_date` this is the ISDA standard model's conversion of a quoted spread.
     """
-    running = read_running(running_bp)
+    running = read_coupon(running_bp)
     market = _live_market(credit, recovery, rate, Options(options, MARKET_OPTIONS), running)
     return _each_name(market_cds_legs(market, read_maturity(maturity)).upfront(running), credit)
 
@@ -97,7 +98,7 @@ def CDS_SPREAD(
     At negative rates, two spreads can give one upfront near the whole loss; this is the lower.
     """
     market = read_market(0.0, recovery, rate, Options(options, RATE_OPTIONS))
-    end, running = read_maturity(maturity), read_running(running_bp)
+    end, running = read_maturity(maturity), read_coupon(running_bp)
     # A long trade at a high coupon can pay its buyer more than the notional.
     riskless = float(market_cds_legs(market, end).upfront(running)[0])
     paid = read_fraction(upfront, "upfront", low=min(-1.0, math.floor(riskless)))
@@ -145,12 +146,13 @@ def CDS_RISK(
 ) -> Rows:
     """One name's CDS: its value, cash amount and sensitivities, in currency. With by_tenor=TRUE,
     each tenor's CS01."""
-    settings, running = Options(options, _RISK_OPTIONS), read_running(running_bp)
+    settings, running = Options(options, _RISK_OPTIONS), read_coupon(running_bp)
     market = _live_market(credit, recovery, rate, settings, running)
     if len(market.credit) > 1:
         raise InputError(
-            f"credit has {len(market.credit):,} names, but a CDS's risk table is for one: give "
-            "its row alone, under the header."
+            "credit",
+            f"has {len(market.credit):,} names, but a CDS's risk table is for one",
+            "give its row alone, under the header",
         )
     trade = LinearSwap(running, read_notional(notional))
     return risk_table(trade, market, read_maturity(maturity), settings)

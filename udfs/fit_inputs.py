@@ -1,14 +1,11 @@
 """The options that say what a calibration fits."""
 
-from udfs.reading import Options, read_choice
+from udfs.reading import Options, read_choice, read_vector
 from udfs.registry import Cell
 from udfs.tranche_inputs import PARAMETERS, fitted_terms, read_terms, with_fitted
 from xl_pricer import InputError
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings
 from xl_pricer.tranches.models.loadings import Loadings
-
-# A pull this strong holds every parameter to a millionth.
-_MOST_STABILITY = 1e12
 
 
 def read_falling(options: Options) -> bool:
@@ -21,13 +18,14 @@ def read_settings(model: Cell, options: Options, *, chained: bool = False) -> Fi
     labels = PARAMETERS[read_choice(model, "model", tuple(PARAMETERS))]
     regimes = (len(labels) + 1) // 2
     terms, fitted, falling = read_terms(options), fitted_terms(options), read_falling(options)
-    stability = options.number("stability", None, low=0.0, high=_MOST_STABILITY)
+    stability = options["stability"]
     extra = [key.replace("_", " ") for key in fitted]
-    values = options.vector("start", (*labels, *extra), optional=len(extra))
+    values = options["start"]
     if values is None:
         if not chained:
             options.refuse("stability", because="there is no option start to stay near")
         return FitSettings(regimes, terms, fitted, None, stability, falling)
+    values = read_vector(values, "option start", (*labels, *extra), optional=len(extra))
     try:
         start = Loadings(tuple(values[:regimes]), tuple(values[regimes : len(labels)]))
     except InputError as error:

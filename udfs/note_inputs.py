@@ -1,9 +1,6 @@
 """A note's terms, its issuer and its model, read from the arguments and options."""
 
-import re
-
 from udfs.reading import (
-    BP,
     MARKET_OPTIONS,
     Options,
     Reading,
@@ -13,8 +10,9 @@ from udfs.reading import (
     read_recovery,
     read_spread,
 )
+from udfs.reading.option_table import with_sign
 from udfs.reading.values.numerals import Amount
-from udfs.reading.values.scalars import read_amount, spread_of
+from udfs.reading.values.scalars import coupon_of
 from udfs.registry import Cell
 from xl_pricer import InputError
 from xl_pricer.market.data import Credit
@@ -31,58 +29,41 @@ NOTE_OPTIONS = (
     "accrue",
     "funding_bp",
 )
-_MOST_COUPONS_A_YEAR = 365
-# As for `rate`, 100% a year either way.
-_MOST_FUNDING = 1.0
+_ISSUER = "issuer_spread_bp"
 
 
 def read_note(k: int, maturity: Maturity, issuer: Credit, options: Options) -> Note:
     """Return the note with the terms that the options give."""
-    amount = read_amount(options.cell("funding_bp"), "option funding_bp")
-    funding = signed_spread(amount, "option funding_bp") if amount else 0.0
-    if abs(funding) >= _MOST_FUNDING:
-        raise InputError(
-            f"option funding_bp is {BP * funding:.12g}: give basis points between "
-            f"-{BP * _MOST_FUNDING:,.0f} and {BP * _MOST_FUNDING:,.0f}."
-        )
-    frequency = options.whole("frequency", 1, high=_MOST_COUPONS_A_YEAR)
-    floating, accrue = options.boolean("floating"), options.boolean("accrue")
-    return Note(k, maturity, issuer, frequency, floating, accrue, funding)
+    coupons = options["frequency"], options["floating"], options["accrue"]
+    return Note(k, maturity, issuer, *coupons, float(options["funding_bp"]))
 
 
 def signed_spread(amount: Amount, name: str) -> float:
-    """Return basis points of either sign as a fraction, refusing what looks like a fraction."""
-    if amount.value >= 0:
-        return spread_of(amount, name, of_name=True)
-    return -spread_of(Amount(-amount.value, amount.unit), f"the size of {name}", of_name=True)
+    """Return a note's coupon or margin, given in basis points of either sign, as a fraction."""
+    return with_sign(coupon_of, amount, name)
 
 
 def read_issuer(cell: Cell, recovery: Cell, options: Options) -> Credit:
     """Return the issuer, from one spread or from a table of one name that is read like `credit`."""
-    own = options.fraction("issuer_recovery", read_recovery(recovery), below=1.0)
-    rows = block_of(cell)
-    if sum(map(len, rows)) < 2:
-        return Credit.flat([read_spread(cell, "issuer_spread_bp", 0.0)], own)
-    shared = {key: options.cell(key) for key in MARKET_OPTIONS}
-    if options.is_word("name_coupon", "column") and not options.is_word("spread_type", "quoted"):
-        del shared["name_coupon"]
-    try:
-        chosen = Options(shared, MARKET_OPTIONS)
-        issuer = read_market(cell, own, None, chosen, reading=Reading(chosen)).credit
-    except InputError as error:
-        raise InputError(re.sub(r"\bcredit\b", "issuer_spread_bp", str(error))) from None
+    own = options["issuer_recovery"] if "issuer_recovery" in options else read_recovery(recovery)
+    if sum(map(len, block_of(cell))) < 2:
+        return Credit.flat([read_spread(cell, _ISSUER, 0.0)], own)
+    shared = options.only(MARKET_OPTIONS)
+    if options["name_coupon"] == "column" and options["spread_type"] != "quoted":
+        shared = shared.updated({"name_coupon": None})
+    reading = Reading(shared)
+    issuer = read_market(cell, own, None, shared, reading=reading, credit_name=_ISSUER).credit
     if len(issuer) > 1:
         raise InputError(
-            f"issuer_spread_bp holds {len(issuer):,} names, but a note has one issuer: give one "
-            "spread, or one row under tenors such as 1Y, 3Y, 5Y."
+            _ISSUER,
+            f"holds {len(issuer):,} names, but a note has one issuer",
+            "give one spread, or one row under tenors such as 1Y, 3Y, 5Y",
         )
     if issuer.defaulted[0]:
-        raise InputError(
-            "issuer_spread_bp marks the issuer as Defaulted, so the note has already been "
-            "redeemed at recovery: clear the mark."
-        )
-    if "issuer_recovery" in options and issuer.recovery[0] != own:
-        options.refuse("issuer_recovery", because="issuer_spread_bp has a Recovery column")
+        problem = "marks the issuer as Defaulted, so the note has already been redeemed at recovery"
+        raise InputError(_ISSUER, problem, "clear the mark")
+    if issuer.recovery[0] != own:
+        options.refuse("issuer_recovery", because=f"{_ISSUER} has a Recovery column")
     return issuer
 
 

@@ -135,8 +135,9 @@ def BCLN_SIMULATE(
     matrix = read_correlation_matrix(loading, "loading", read_signed, market.credit.names, True)
     if matrix.size > 1 and (share := read_fraction(alpha, "alpha", 1.0)) != 1.0:
         raise InputError(
-            f"alpha is {share:g}, but loading is a correlation matrix, which leaves it no meaning: "
-            "leave alpha blank, and give the issuer's correlations as a last row and column."
+            "alpha",
+            f"is {share:g}, but loading is a correlation matrix, which leaves it no meaning",
+            "leave alpha blank, and give the issuer's correlations as a last row and column",
         )
     model = matrix if matrix.size > 1 else read_model(loading, alpha)
     found = simulate_note(market, note, model, read_sampling(settings, len(market.credit), matrix))

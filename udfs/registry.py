@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from udfs.reading import MARKET_OPTIONS
+from udfs.reading.option_table import OPTIONS
 from xl_pricer import InputError
 
 # What Excel passes: a number, text, a date, a boolean, None, or a flat or nested list of those.
@@ -91,8 +91,7 @@ def udf(
             _require_finite(function.__name__, result)
             return result
 
-        # Every product shares the keys that choose rows, so they are the first to be cut.
-        keys = sorted(options, key=lambda key: key in MARKET_OPTIONS and key != "valuation_date")
+        keys = sorted(options, key=list(OPTIONS).index)
         helps = {
             **_COMMON_ARGUMENTS,
             "options": f'Text "key=value; ..." or two columns. Keys: {", ".join(keys)}.',
@@ -129,6 +128,7 @@ def _require_finite(name: str, result: Any) -> None:
         for value in row:
             if isinstance(value, float) and not math.isfinite(value):
                 raise InputError(
-                    f"{name} has no finite value for these inputs: check that the spreads, rate "
-                    "and maturity are in their units and not extreme."
+                    name,
+                    "has no finite value for these inputs",
+                    "check that the spreads, rate and maturity are in their units and not extreme",
                 )

@@ -5,7 +5,6 @@ from typing import Any, Protocol
 
 from udfs.reading import Options, read_number
 from udfs.registry import Cell, Rows
-from xl_pricer import InputError
 from xl_pricer.market.data import Market
 from xl_pricer.market.tenor import Maturity
 from xl_pricer.risk.bumps import NameRisk, SpreadBump
@@ -31,28 +30,12 @@ def read_notional(cell: Cell) -> float:
     return read_number(cell, "notional")
 
 
-def read_layout(options: Options) -> str | None:
-    """Return the one of the options by_name, by_tenor and so on that is TRUE, if any."""
-    chosen = [key for key in options.keys if key.startswith("by_") and options.boolean(key)]
-    if len(chosen) > 1:
-        raise InputError(
-            f"options sets both {chosen[0]} and {chosen[1]}, which are different tables: keep one."
-        )
-    return chosen[0] if chosen else None
-
-
-def read_bump(market: Market, maturity: Maturity, options: Options) -> SpreadBump:
-    """Return the move in spreads that the option `bump` asks for."""
-    kind = options.choice("bump", ("absolute", "relative"), "absolute")
-    return SpreadBump(market, maturity, kind == "relative")
-
-
 def risk_table(trade: Trade, market: Market, maturity: Maturity, options: Options) -> Rows:
     """Return the table that the options ask for."""
-    layout, bump = read_layout(options), read_bump(market, maturity, options)
-    if layout == "by_name":
+    bump = SpreadBump(market, maturity, options["bump"] == "relative")
+    if options["by_name"]:
         return name_rows(*trade.by_name(bump))
-    if layout == "by_tenor":
+    if options["by_tenor"]:
         return [["Tenor", "CS01"], *labelled_rows(trade.by_tenor(bump))]
     return labelled_rows(trade.rows(bump))
 

@@ -2,9 +2,8 @@
 
 from udfs.patience import require_patience
 from udfs.reading import Options
-from xl_pricer.limits import MAX_PATHS
 from xl_pricer.numerics.arrays import Floats
-from xl_pricer.simulation.sampling import LEAST_PATHS, Sampling
+from xl_pricer.simulation.sampling import Sampling
 
 SAMPLING_OPTIONS = ("paths", "seed")
 
@@ -18,8 +17,7 @@ _NESTED_FACTOR = 2
 
 def read_sampling(options: Options, names: int = 0, matrix: Floats | None = None) -> Sampling:
     """Return the number of paths and the seed, for so many names and any correlation matrix."""
-    paths = options.whole("paths", Sampling.paths, low=LEAST_PATHS, high=MAX_PATHS)
-    gaussian = "copula" not in options or options.is_word("copula", "gaussian")
+    paths, gaussian = options["paths"], options["copula"] == "gaussian"
     path_work = (names + _NAMES_OF_OVERHEAD) * (_GAUSSIAN_NAME if gaussian else _OTHER_NAME)
     path_work += 0.0 if matrix is None else _MATRIX_CELL * matrix.size
     require_patience(
@@ -27,4 +25,4 @@ def read_sampling(options: Options, names: int = 0, matrix: Floats | None = None
         f"option paths is {paths:,}, which on {names} names",
         "lower it, or save the workbook and run 'xl-pricer cell FILE SHEET!CELL' on this cell",
     )
-    return Sampling(paths, options.whole("seed", Sampling.seed, low=0))
+    return Sampling(paths, options["seed"])

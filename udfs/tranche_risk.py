@@ -2,7 +2,7 @@
 
 from udfs.reading import Options, read_running, read_strikes
 from udfs.registry import Cell, Example, Rows, udf
-from udfs.risk_table import RISK_OPTIONS, labelled_rows, read_layout, read_notional, risk_table
+from udfs.risk_table import RISK_OPTIONS, labelled_rows, read_notional, risk_table
 from udfs.tranche_inputs import CURVE_OPTIONS, read_model, read_pool
 from udfs.tranches import TRANCHE_ARGUMENTS
 from xl_pricer import InputError
@@ -52,14 +52,15 @@ def TRANCHE_RISK(
     strikes = read_strikes(attach, detach)
     if strikes.attach.size > 1:
         raise InputError(
-            f"attach and detach give {strikes.attach.size} tranches: a risk table is for one, so "
-            "give one cell for each."
+            "attach and detach",
+            f"give {strikes.attach.size} tranches, but a risk table is for one",
+            "give one cell for each",
         )
     dependence, terms = read_model(model, params, settings)
     contract = TrancheContract(float(strikes.attach[0]), float(strikes.detach[0]))
     position = read_running(running_bp), read_notional(notional)
     trade = TrancheTrade(*position, contract, dependence, terms)
     market, end = read_pool(credit, maturity, recovery, rate, settings, terms)
-    if read_layout(settings) == "by_strike":
+    if settings["by_strike"]:
         return [["Detach", "Correlation01"], *labelled_rows(trade.by_strike(market, end))]
     return risk_table(trade, market, end, settings)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import udfs  # noqa: F401  (fills the registry)
+from udfs.reading.option_table import OPTIONS
 from udfs.registry import FUNCTIONS, Cell, Function
 from workbooks.output import write_whole
 
@@ -29,7 +30,7 @@ Spreads and running coupons of swaps are basis points. Everything else is a frac
 stores it: 40% is 0.4. A positive upfront is paid by the protection buyer, and a positive notional
 buys protection or holds the note. An argument in brackets takes its default if it is omitted or
 blank. [Input](input.md) gives the forms of each range, and [conventions](conventions.md) what the
-option `valuation_date` changes.
+option `valuation_date` changes. Each [option](#options) is described at the end.
 
 Bad input shows `#VALUE!`, and `PRICER_ERROR` says why. In Python, each function is
 `udfs.<NAME>`, takes lists for ranges, and raises `xl_pricer.InputError`.
@@ -52,7 +53,25 @@ def page() -> str:
         lines += ["", f"## {category}", "", f"See {_CATEGORIES[category]}."]
         for function in functions:
             lines += _entry(function)
-    return "\n".join([*lines, ""])
+    lines += ["", "## Options", "", "| Key | Takes | Meaning |", "| --- | --- | --- |"]
+    return "\n".join([*lines, *map(_option_row, OPTIONS), ""])
+
+
+def _option_row(key: str) -> str:
+    entry = OPTIONS[key]
+    excluded = [k for k, other in OPTIONS.items() if k in entry.excludes or key in other.excludes]
+    meaning = entry.description
+    for words, keys, joint in (("Needs", entry.needs, " and "), ("Not with", excluded, " or ")):
+        if keys:
+            meaning += f" {words} {joint.join(map(_as_set, keys))}."
+    return f"| `{key}` | {entry.takes.replace('|', ', ')} | {meaning} |"
+
+
+def _as_set(key: str) -> str:
+    """The key, with the value that turns it on if it is a switch."""
+    entry = OPTIONS[key]
+    values = [v for v in entry.takes.split("|") if v.lower() != str(entry.default).lower()]
+    return f"`{key}={values[0]}`" if entry.switch else f"`{key}`"
 
 
 def _entry(function: Function) -> list[str]:

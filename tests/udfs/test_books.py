@@ -163,7 +163,7 @@ def test_one_rate_serves_both_days_and_dates_must_be_in_order():
 def test_a_fault_in_the_earlier_index_quote_names_it():
     trades = table({"Options": "index_maturity=3,5; index_bp=90,110; previous_index_bp=100"})
     note = BOOK_EXPLAIN(trades, POOLS, CREDIT, CREDIT, MODELS, MODELS)[1][-1]
-    assert "2 values and previous_index_bp has 1" in note
+    assert "2 values and option previous_index_bp has 1" in note
 
 
 def test_a_cell_refuses_more_work_than_excel_waits_for():

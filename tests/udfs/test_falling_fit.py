@@ -127,7 +127,7 @@ def test_the_skew_of_a_fitted_basis_is_the_markets():
     ("day", "miss", "cure", "oddity"),
     [
         ("2025-11-21", 0.092, "index_basis=9", "out of order"),
-        ("2008-07-01", 0.307, "stressed_recovery=0", "nu is only"),
+        ("2008-07-01", 0.307, "stressed_recovery=0", "idiosyncratic weight is only"),
     ],
 )
 def test_a_plain_fit_blames_the_quotes_and_warns_of_its_parameters(day, miss, cure, oddity):

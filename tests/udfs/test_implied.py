@@ -211,7 +211,7 @@ def test_a_dated_table_keeps_its_dates():
     assert spread(rows, "2032-01-05") == pytest.approx(spread(third, "2032-01-05"), rel=1e-6)
     with pytest.raises(InputError, match="up to 2034-12-20.* 2035-01-05"):
         spread(rows, "2035-01-05")
-    with pytest.raises(InputError, match="add the option valuation_date"):
+    with pytest.raises(InputError, match="add option valuation_date"):
         spread(rows, None)
 
 

@@ -46,7 +46,7 @@ def test_quotes_that_no_model_fits_give_the_least_miss_and_a_cure(day, options, 
     arguments = (0.04, 0.07, hard_strip(day), 500, None, 5, 0.4, 0.03)
     with pytest.raises(InputError, match=words) as refusal:
         TRANCHE_BOUNDS(*arguments, options)
-    for cure in str(refusal.value).split("the option ")[1].rstrip(".").split(", or with "):
+    for cure in refusal.value.remedy.split("with option ", 1)[1].split(", or with option "):
         [[low, high]] = TRANCHE_BOUNDS(*arguments, f"{cure}; {options or ''}")
         assert low < high
 

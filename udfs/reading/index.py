@@ -1,120 +1,87 @@
 """The options that describe a pool's index: its quotes, their maturities and its coupon."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from udfs.reading.option_table import OPTIONS, list_items
+from udfs.reading.option_table import read_price as read_price
 from udfs.reading.options import Options
-from udfs.reading.values.cells import Cell, is_blank, shown
-from udfs.reading.values.scalars import (
-    read_amount,
-    read_maturity,
-    read_recovery,
-    read_running,
-    read_spread,
-)
-from xl_pricer import InputError
+from udfs.reading.values.cells import Cell, is_blank
+from udfs.reading.values.scalars import read_amount, read_recovery
+from xl_pricer.errors import InputError, option, setting
 from xl_pricer.market.conventions import swap_schedule
 from xl_pricer.market.credit_curves import hazard_end
 from xl_pricer.market.data import Index, Market
 from xl_pricer.market.tenor import Maturity, maturity_label
 
 INDEX_OPTIONS = ("index_coupon", "index_price", "index_maturity")
-_ALL = ("index_bp", *INDEX_OPTIONS)
-# In points. Below the first a price is a fraction or an upfront, and above the second a spread.
-_LOWEST_PRICE, _HIGHEST_PRICE = 20.0, 200.0
-_MOST_MATURITIES = 50
+# The keys that may hold the index's quote: as a spread, and as a price.
+INDEX_QUOTE = ("index_bp", "index_price")
+PREVIOUS_INDEX_QUOTE = ("previous_index_bp", "previous_index_price")
 
 
-def with_index(market: Market, recovery: Cell, options: Options) -> Market:
+def with_index(
+    market: Market, recovery: Cell, options: Options, quote_keys: tuple[str, str] = INDEX_QUOTE
+) -> Market:
     """Return the market with the index that the options describe; its names are not yet scaled.
 
     A quoted spread is converted at `recovery`; if that is blank, at the one that all names share.
     """
-    if options.blank or not options.among(_ALL):
+    if not options.among((*quote_keys, "index_coupon", "index_maturity")):
         return market
-    priced, coupon = "index_price" in options, None
-    if "index_coupon" in options:
-        coupon = read_running(options.cell("index_coupon"), "option index_coupon")
-    if priced:
-        options.refuse("index_bp", because="the option index_price is the index's quote")
-        require_coupon(coupon, "option index_price is set")
-    key, read = ("index_price", read_price) if priced else ("index_bp", read_spread)
-    ends = _maturities(options)
-    cells = options.items(key) if len(ends) > 1 else [options.cell(key)] * (key in options)
-    if len(ends) > 1 and key in options and len(cells) != len(ends):
-        raise InputError(
-            f"option index_maturity has {len(ends)} values and {key} has {len(cells)}: give a "
-            "quote for each maturity."
-        )
-    if len(ends) < 2 and cells and _is_list(options.items(key), cells[0]):
-        raise InputError(
-            f"option {key} has several values: give one, or as many in the option index_maturity."
-        )
-    quotes = [read(cell, f"option {key}") for cell in cells]
+    spread_key, price_key = quote_keys
+    priced, ends = price_key in options, options["index_maturity"] or ()
+    quotes = _quotes(options, price_key if priced else spread_key, len(ends))
     if len(ends) > 1:
         order = _in_order(market, ends)
         ends, quotes = [ends[i] for i in order], [quotes[i] for i in order if quotes]
     names = market.credit.recovery
     usual = float(names[0]) if is_blank(recovery) and not np.ptp(names) else read_recovery(recovery)
-    return replace(market, index=Index(tuple(quotes), tuple(ends), coupon, priced, usual))
+    index = Index(tuple(quotes), tuple(ends), options["index_coupon"], priced, usual)
+    return replace(market, index=index)
 
 
 def require_coupon(coupon: float | None, because: str) -> None:
-    """Refuse an index price that has no coupon."""
+    """Refuse an index price that has no coupon. `because` says where the price is."""
     if coupon is None:
-        raise InputError(
-            f"{because}, but a price needs its coupon: add the option index_coupon, such as "
-            "index_coupon=500."
-        )
+        remedy = f"add it, such as {setting('index_coupon', 500)}"
+        raise InputError(option("index_coupon"), f"is not set, but {because}", remedy)
 
 
-def read_price(cell: Cell, name: str) -> float:
-    """Return the upfront of an index whose price is in points, such as 107.62 or 107.62%."""
-    amount = read_amount(cell, name)
-    if (
-        amount is None
-        or amount.unit not in ("", "%")
-        or not (_LOWEST_PRICE <= amount.value <= _HIGHEST_PRICE)
-    ):
-        raise InputError(
-            f"{name} is {shown(cell)}: give the price in points, from {_LOWEST_PRICE:g} to "
-            f"{_HIGHEST_PRICE:g}, such as 107.62 for an upfront of -7.62%."
-        )
-    return (100.0 - amount.value) / 100.0
+def _quotes(options: Options, key: str, maturities: int) -> list[float]:
+    """Return a quote for each maturity. Only their number tells a list from a decimal comma."""
+    if key not in options:
+        return []
+    items = list_items(options.cell(key))
+    if maturities < 2:
+        if len(items) > 1 and not _is_one_number(options.cell(key)):
+            remedy = f"give one, or as many in {option('index_maturity')}"
+            raise InputError(option(key), "has several values", remedy)
+        return [options[key]]
+    if len(items) != maturities:
+        problem = f"has {maturities} values and {option(key)} has {len(items)}"
+        raise InputError(option("index_maturity"), problem, "give a quote for each maturity")
+    return [OPTIONS[key].parse(item, option(key)) for item in items]
 
 
-def _is_list(items: list[Cell], cell: Cell) -> bool:
-    """Tell several numbers from one with a space, a decimal comma or a unit in it."""
+def _is_one_number(cell: Cell) -> bool:
+    """One number may have a space, a decimal comma or a unit in it."""
     with contextlib.suppress(InputError):
         read_amount(cell, "")
-        return False
-    return len(items) > 1
+        return True
+    return False
 
 
-def _maturities(options: Options) -> list[Maturity]:
-    name = "option index_maturity"
-    if "index_maturity" not in options:
-        return []
-    items = options.items("index_maturity")
-    # One date may hold commas and spaces, but 5,7 is two maturities.
-    if not (len(items) > 1 and all(str(item).isdecimal() and len(str(item)) < 3 for item in items)):
-        with contextlib.suppress(InputError):
-            return [read_maturity(options.cell("index_maturity"), name, None)]
-    if len(items) > _MOST_MATURITIES:
-        raise InputError(f"{name} has {len(items):,} values: give at most {_MOST_MATURITIES}.")
-    return [read_maturity(item, name, None) for item in items]
-
-
-def _in_order(market: Market, ends: list[Maturity]) -> list[int]:
+def _in_order(market: Market, ends: Sequence[Maturity]) -> list[int]:
     times = [hazard_end(swap_schedule(market, end)) for end in ends]
     order = sorted(range(len(ends)), key=times.__getitem__)
     for shorter, longer in pairwise(order):
         if times[shorter] == times[longer]:
-            raise InputError(
-                f"option index_maturity has {maturity_label(ends[shorter])} and "
-                f"{maturity_label(ends[longer])}, which end together: remove one."
-            )
+            both = f"{maturity_label(ends[shorter])} and {maturity_label(ends[longer])}"
+            problem = f"has {both}, which end together"
+            raise InputError(option("index_maturity"), problem, "remove one")
     return order
