@@ -8,7 +8,6 @@ import numpy as np
 from udfs.book_inputs.markets import Markets, settings_of
 from udfs.book_inputs.scenarios import read_scenarios
 from udfs.book_inputs.trades import BookReader
-from udfs.patience import require_patience
 from udfs.reading import MARKET_OPTIONS, Options, is_blank
 from udfs.registry import Cell, Example, Rows, udf
 from xl_pricer import InputError
@@ -25,6 +24,7 @@ from xl_pricer.book.risk import (
 )
 from xl_pricer.book.scenarios import book_values, scenario_pnl, scenario_seconds
 from xl_pricer.numerics.arrays import Floats
+from xl_pricer.time_limit import check_time_limit
 
 # What a figure shows if it has none. The add-in turns it into the error of that name.
 FAILED = "#VALUE!"
@@ -122,8 +122,8 @@ def _cells(values: Floats) -> list[Cell]:
     return [FAILED if math.isnan(value) else value + 0.0 for value in values.tolist()]
 
 
-def _job(book: Book) -> str:
-    return f"trades has {len(book.labels):,} rows, which"
+def _size(book: Book) -> str:
+    return f"has {len(book.labels):,} rows"
 
 
 @udf(
@@ -150,7 +150,8 @@ def BOOK_RISK(
     settings = Options(options, _RISK_OPTIONS)
     book = read_book(trades, credit, pools, models, recovery, rate, settings).book
     groups = book.groups()
-    require_patience(RISK_PRICES * sum(map(book.estimated_seconds, groups)), _job(book), _COMMAND)
+    seconds = RISK_PRICES * sum(map(book.estimated_seconds, groups))
+    check_time_limit(seconds, "trades", _size(book), _COMMAND)
     if settings.boolean("by_name"):
         return name_rows(book, name_risk(book, groups))
     risk = trade_risk(book, groups)
@@ -182,8 +183,8 @@ def BOOK_SCENARIOS(
         trades, credit, pools, models, recovery, rate, Options(options, MARKET_OPTIONS)
     )
     book, moves = read.book, read_scenarios(scenarios, read.names)
-    job = f"{_job(book)} under {len(moves):,} scenarios"
-    require_patience(scenario_seconds(book, moves), job, _COMMAND)
+    size = f"{_size(book)} under {len(moves):,} scenarios"
+    check_time_limit(scenario_seconds(book, moves), "trades", size, _COMMAND)
     base, totals, notes = book_values(book), np.empty(len(moves)), []
     for at, scenario in enumerate(moves):
         found = scenario_pnl(book, base, scenario)
@@ -236,10 +237,10 @@ def BOOK_EXPLAIN(
         markets = Markets(credit, recovery, rates[rate], shared | {"valuation_date": day}, called)
         readers.append(BookReader(trades, pools, models, markets, None, suffix))
     before, after = (reader.book for reader in readers)
-    work = EXPLAIN_PRICES * sum(map(before.estimated_seconds, before.groups()))
-    require_patience(
-        work,
-        _job(before),
+    check_time_limit(
+        EXPLAIN_PRICES * sum(map(before.estimated_seconds, before.groups())),
+        "trades",
+        _size(before),
         "save the workbook and run 'xl-pricer cell' on this cell ('xl-pricer book' explains none)",
     )
     found = explain(before, after)

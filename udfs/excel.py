@@ -1,12 +1,20 @@
 """Makes the registered functions xlwings UDFs, which exist on Windows only."""
 
+import contextlib
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from udfs.registry import FUNCTIONS
+from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# On a PC with no settings file, a workbook starts xlwings' own server, as `python -c "...;
+# xlwings.serve(CLSID)"`. Excel is then the only caller, for as long as the process lives.
+_WHOLE_PROCESS = contextlib.ExitStack()
+if any("xlwings.serve" in argument for argument in sys.orig_argv):
+    _WHOLE_PROCESS.enter_context(time_limit(EXCEL_SECONDS))
 
 
 def xlwings_udf(function: F, helps: Mapping[str, str], category: str = "xl_pricer") -> F:

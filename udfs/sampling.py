@@ -1,9 +1,10 @@
 """The options that both simulations take."""
 
-from udfs.patience import require_patience
 from udfs.reading import Options
+from xl_pricer.errors import option
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.simulation.sampling import Sampling
+from xl_pricer.time_limit import check_time_limit
 
 SAMPLING_OPTIONS = ("paths", "seed")
 
@@ -18,11 +19,12 @@ _NESTED_FACTOR = 2
 def read_sampling(options: Options, names: int = 0, matrix: Floats | None = None) -> Sampling:
     """Return the number of paths and the seed, for so many names and any correlation matrix."""
     paths, gaussian = options["paths"], options["copula"] == "gaussian"
-    path_work = (names + _NAMES_OF_OVERHEAD) * (_GAUSSIAN_NAME if gaussian else _OTHER_NAME)
-    path_work += 0.0 if matrix is None else _MATRIX_CELL * matrix.size
-    require_patience(
-        paths * path_work * (_NESTED_FACTOR if "outer" in options else 1),
-        f"option paths is {paths:,}, which on {names} names",
+    path_seconds = (names + _NAMES_OF_OVERHEAD) * (_GAUSSIAN_NAME if gaussian else _OTHER_NAME)
+    path_seconds += 0.0 if matrix is None else _MATRIX_CELL * matrix.size
+    check_time_limit(
+        paths * path_seconds * (_NESTED_FACTOR if "outer" in options else 1),
+        option("paths"),
+        f"is {paths:,} on {names} names",
         "lower it, or save the workbook and run 'xl-pricer cell FILE SHEET!CELL' on this cell",
     )
     return Sampling(paths, options["seed"])

@@ -10,6 +10,8 @@ from contextvars import ContextVar
 
 from xl_pricer.errors import InputError
 
+# After 60 s Excel shows its OLE wait box over and over, and a PC may be half as fast as estimated.
+EXCEL_SECONDS = 30.0
 _SECONDS: ContextVar[float] = ContextVar("seconds", default=math.inf)
 
 

@@ -3,6 +3,8 @@
 import importlib
 import traceback
 
+from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
+
 
 def natural(value):
     """An argument as xlwings hands it over with ndim="natural"."""
@@ -17,7 +19,8 @@ def natural(value):
 def call_udf(module, name, arguments):
     """The error's description ("" if there is none) and the result as rows."""
     try:
-        result = getattr(importlib.import_module(module), name)(*map(natural, arguments))
+        with time_limit(EXCEL_SECONDS):
+            result = getattr(importlib.import_module(module), name)(*map(natural, arguments))
     except Exception:
         # xlwings' DLL drops the traceback's heading and reverses its lines.
         return "\n".join(traceback.format_exc().splitlines()[:0:-1]), None

@@ -12,6 +12,7 @@ import udfs
 import workbooks
 from udfs.calibration import fit_cells, fit_each_date, skew_cells
 from xl_pricer import InputError
+from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
 
 HEADER = ["Attach", "Detach", "Upfront", "Spread"]
 TERMS = (None, 5, 0.4, 0.0175)
@@ -233,5 +234,5 @@ def test_an_upfront_below_all_its_coupons_is_flagged_and_spoils_no_other_quote()
 def test_too_much_work_is_refused_at_once():
     first = datetime.date(2020, 1, 1)
     rows = [[0.03, 0.06, None, 300, first + datetime.timedelta(day)] for day in range(900)]
-    with pytest.raises(InputError, match="rows at a time"):
+    with time_limit(EXCEL_SECONDS), pytest.raises(InputError, match="rows at a time"):
         udfs.RFL3_CALIBRATE([[*HEADER, "Date"], *rows], 100, 5, 0.4, 0, "names=1000")

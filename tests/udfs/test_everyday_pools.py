@@ -1,4 +1,4 @@
-"""The market's everyday pools are never more work than one call can do."""
+"""The market's everyday pools never take longer than Excel will wait."""
 
 import numpy as np
 import pytest
@@ -6,11 +6,18 @@ import pytest
 import udfs
 from tests.reference import table
 from xl_pricer import InputError
+from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
 
 DATED = "valuation_date=2025-02-10"
 HEADER = ["Attach", "Detach", "Upfront", "Spread"]
 GRADE, YIELD = [0, 0.03, 0.07, 0.15, 1], [0, 0.15, 0.25, 0.35, 1]
 PRICE = "index_price=107.62; index_coupon=500"
+
+
+@pytest.fixture(autouse=True)
+def as_in_excel():
+    with time_limit(EXCEL_SECONDS):
+        yield
 
 
 def three_recoveries(copies=1):
@@ -84,7 +91,7 @@ def test_a_fit_reprices_its_own_model(name):
 def test_forty_days_on_a_thousand_names_are_still_refused():
     days = (np.datetime64("2025-02-10") - np.arange(40)).astype(str).tolist()
     quotes = [["Date", *HEADER], *([day, 0, 0.03, 0.3, 100] for day in days)]
-    with pytest.raises(InputError, match="more work than one call can do: .* rows at a time"):
+    with pytest.raises(InputError, match="Excel will wait for: .* rows at a time"):
         udfs.COMPOUND_CORR(
             quotes, three_recoveries(8), "5Y", 0.4, 0.04, f"{DATED}; recovery_model=krekel"
         )

@@ -5,9 +5,13 @@ import sys
 import typing
 from unittest import mock
 
+import pytest
+
 import udfs
 import xl_pricer
 from udfs.excel import decorate
+from workbooks.addin import server
+from xl_pricer.time_limit import allowed_seconds
 
 
 def test_each_argument_keeps_its_shape_and_its_error_cells():
@@ -26,6 +30,23 @@ def test_each_argument_keeps_its_shape_and_its_error_cells():
 def test_xlwings_is_imported_on_windows_only():
     code = "import sys, udfs; sys.exit(('xlwings' in sys.modules) != (sys.platform == 'win32'))"
     assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 0
+
+
+@pytest.mark.parametrize(("start", "seconds"), [("xlwings.serve('{CLSID}')", "30.0"), ("", "inf")])
+def test_a_process_has_a_time_limit_only_if_it_is_xlwings_own_server(start, seconds):
+    code = (
+        "import gc, sys; from unittest.mock import Mock\n"
+        "from xl_pricer.time_limit import allowed_seconds\n"
+        f"xlwings = Mock(); {start}\n"
+        "import udfs.workbook_calls; gc.collect(); print(allowed_seconds())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == seconds
+
+
+def test_our_server_sets_the_time_limit_for_each_call(monkeypatch):
+    monkeypatch.setitem(sys.modules, "xlwings.udfs", mock.Mock(call_udf=allowed_seconds))
+    monkeypatch.setitem(sys.modules, "win32com.server.exception", mock.Mock())
+    assert (server._call_udf(), allowed_seconds()) == (30, float("inf"))
 
 
 def test_the_help_functions():

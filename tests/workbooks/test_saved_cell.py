@@ -7,8 +7,10 @@ import xlsxwriter
 
 import udfs
 from tests.hosts.com_server import call_udf
-from udfs import patience
+from udfs import sampling
 from workbooks.cli import main
+from xl_pricer import InputError
+from xl_pricer.time_limit import time_limit
 
 BASKET = (1, 100, 0.3, 5, 0.4, 0.01)
 NAMES = [["Name", "Spread"], ["=1+1", 350], ["B", 200]]
@@ -18,10 +20,11 @@ NAMES = [["Name", "Spread"], ["=1+1", 350], ["B", 200]]
     ("name", "given"),
     [("NTD_SIMULATE", BASKET), ("BCLN_SIMULATE", (1, 100, 0.5, 70, 1, 5, 0.4, 0))],
 )
-def test_only_a_cell_is_refused_a_long_simulation(name, given, monkeypatch):
+def test_only_a_cell_is_refused_a_long_simulation(name, given):
     assert call_udf("udfs", name, [*given, "names=20"])[0] == ""
     assert "'xl-pricer cell " in call_udf("udfs", name, [*given, "names=20; paths=100000000"])[0]
-    monkeypatch.setattr(patience, "MOST_CELL_WORK", 0.0)
+    with time_limit(0.0), pytest.raises(InputError, match="option paths is 1,000 on 20 names"):
+        getattr(udfs, name)(*given, "names=20; paths=1000")
     assert getattr(udfs, name)(*given, "names=20; paths=1000")[-1] == ["paths", 1000]
 
 
@@ -49,7 +52,7 @@ def saved(request, tmp_path):
 
 @pytest.mark.parametrize("cell", ["My desk!F1", "'my desk'!$F$2"])
 def test_the_command_gives_what_the_function_does(saved, cell, capsys, monkeypatch):
-    monkeypatch.setattr(patience, "MOST_CELL_WORK", 0.0)
+    monkeypatch.setattr(sampling, "_GAUSSIAN_NAME", 1.0)  # Hours, by the estimate.
     assert main(["cell", saved, cell]) == 0
     options = "valuation_date=2025-03-28; paths=2000"
     expected = udfs.NTD_SIMULATE(1, NAMES, 0.3, "2030-06-20", None, None, options)

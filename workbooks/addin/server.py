@@ -7,6 +7,7 @@ import sys
 from typing import Any
 
 from xl_pricer import InputError
+from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
 
 # xlwings imports these if it can, for converters that no function of ours uses. They would take
 # most of the time that the first cell waits.
@@ -27,7 +28,7 @@ def main(clsid: str) -> None:
 
 
 def _call_udf(*arguments: Any) -> Any:
-    """xlwings' call, except that bad input comes back as its sentence alone.
+    """xlwings' call, within Excel's time limit. Bad input comes back as its sentence alone.
 
     Any other exception comes back as a traceback, which xlwings' DLL passes through the system's
     code page: a Greek letter, or a name in another script, would turn into question marks.
@@ -36,7 +37,8 @@ def _call_udf(*arguments: Any) -> Any:
     from xlwings.udfs import call_udf
 
     try:
-        return call_udf(*arguments)
+        with time_limit(EXCEL_SECONDS):
+            return call_udf(*arguments)
     except InputError as error:
         raise COMException(desc=f"InputError: {error}", source="xl_pricer") from None
 

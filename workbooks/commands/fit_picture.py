@@ -13,12 +13,15 @@ from workbooks.commands import skew_plot
 from workbooks.commands.calibrate_job import IMPLIED, Fit, Job, progress
 from workbooks.commands.skew_plot import LINEAR, LOSS, Panel
 from xl_pricer import InputError
+from xl_pricer.time_limit import time_limit
 from xl_pricer.tranches.calibration.bounds.slices import slice_edges, slice_spreads, spread_band
 from xl_pricer.tranches.calibration.correlation.implied import base_correlations
 from xl_pricer.tranches.models.loss_interpolation import LossInterpolation
 
 # Each day drawn costs fits of the other models, and more panels could not be read.
 _MOST_DAYS = 12
+# A band is left out if its bounds at one coupon would take longer.
+_BAND_SECONDS = 30.0
 
 
 def draw(model: str, job: Job, fits: Mapping[datetime.date | None, Fit]) -> bytes:
@@ -73,7 +76,7 @@ def _panels(job: Job, params: dict[str, Cell], chosen: str) -> dict[str, Panel]:
         # Many quotes fit no model at the stated recovery and index, but do at the fitted ones.
         panel.band_label = "No band: no model fits these quotes"
         for name in dict.fromkeys(each for each in (chosen, IMPLIED) if each in models):
-            with contextlib.suppress(InputError):
+            with contextlib.suppress(InputError), time_limit(_BAND_SECONDS):
                 terms = models[name][1]
                 panel.band = spread_band(quotes, terms, strip, panel.edges)
                 own = f", at the recovery and basis of {name}" * (terms != given)
