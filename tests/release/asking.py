@@ -2,13 +2,17 @@
 
 import contextlib
 import csv
+import datetime
 import inspect
 import io
+import itertools
 import json
 import re
 
 import click
 import openpyxl
+from openpyxl.utils import absolute_coordinate
+from openpyxl.workbook.defined_name import DefinedName
 
 import udfs
 from udfs import workbook_calls
@@ -16,7 +20,7 @@ from udfs.registry import FUNCTIONS
 from workbooks import cli
 from xl_pricer import InputError
 
-WORKBOOK_CALLS = ("calibrate_v1", "call_1904_v1")
+WORKBOOK_CALLS = ("calibrate_v1", "call_1904_v1", "screen_v2", "calibrate_v2")
 
 
 def function(name):
@@ -41,7 +45,14 @@ def answer(call, tables):
     """The result of [function, *arguments], with numbers as floats, as Excel passes them."""
     name, *arguments = json.loads(json.dumps(call), parse_int=float)
     named = json.loads(json.dumps({f"${key}": tables[key] for key in tables}), parse_int=float)
-    return function(name)(*(named.get(a, a) if isinstance(a, str) else a for a in arguments))
+    cells = (named.get(a, a) if isinstance(a, str) else a for a in arguments)
+    return _with_dates_marked(function(name)(*cells))
+
+
+def _with_dates_marked(value):
+    if type(value) is list:
+        return list(map(_with_dates_marked, value))
+    return {"date": value.isoformat()} if isinstance(value, datetime.date) else value
 
 
 def refusal(call, tables):
@@ -81,13 +92,39 @@ def write_files(folder, tables):
         for row in rows:
             sheet.append(row)
     book.save(folder / "tables.xlsx")
+    for number, name in enumerate(tables):
+        sheet = book[name]
+        sheet.title = f"Page{number}"
+        own = "book_scenario_table" if name == "scenarios" else f"book_{name}"
+        cells = f"{sheet.title}!{absolute_coordinate(sheet.dimensions)}"
+        book.defined_names[own] = DefinedName(own, attr_text=cells)
+    book.save(folder / "ranges.xlsx")
 
 
 def run(line, folder):
-    """A command's exit status, and its JSON or else its report's words above any warning."""
+    """A command's exit status, and its JSON, its cells, or else its report's words above any
+    warning, with the sheets that it wrote."""
     with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as printed:
         status = cli.main(line.split())
     text = printed.getvalue()
     if "--json" in line:
         return {"status": status, "json": json.loads(text)}
-    return {"status": status, "words": re.findall(r"[A-Za-z]\w+", text.partition("Warning:")[0])}
+    if line.startswith("cell") and not status:
+        rows = [list(map(float, row.split("\t"))) for row in text.splitlines()]
+        return {"status": status, "json": rows}
+    report = re.split("Warning:|Wrote ", text)[0]
+    found = {"status": status, "words": re.findall(r"[A-Za-z]\w+", report)}
+    if line.endswith("results.xlsx"):
+        found["sheets"] = _sheets(folder / "results.xlsx")
+    return found
+
+
+def _sheets(path):
+    """Each sheet's rows, down to any histogram, whose labels are rounded figures."""
+    return {
+        sheet.title: [
+            [float(cell) if type(cell) is int else cell for cell in row]
+            for row in itertools.takewhile(lambda row: row[0] != "Histogram", sheet.values)
+        ]
+        for sheet in openpyxl.load_workbook(path)
+    }

@@ -46,6 +46,93 @@ DATE = "valuation_date=2025-03-28"
 SIMPLE, DATED = (5, 0.4, 0.0175), ("2030-06-20", 0.4, "$zeros")
 STRIKES = ("$attach", "$detach")
 NOTIONAL = 10_000_000
+CONVENTIONS = ("SOFR", "ESTR", "SARON", "TONA", "USD-LIBOR", "EUR-LIBOR")
+
+
+def composite(names):
+    """Each name's curve, beside a row for each of CHOSEN's choices that it alone leaves out."""
+    kept, others = ["2025-03-28", "SNRFOR", "EUR", "MM14"], ["2025-03-27", "SUBLT2", "USD", "CR14"]
+    rows = [["Name", "Date", "Tier", "Ccy", "DocClause", "3Y", "5Y"]]
+    for i in range(names):
+        rows.append([f"N{i}", *kept, 95 + 40 * i, 123 + 45 * i])
+        rows += [[f"N{i}", *kept[:j], others[j], *kept[j + 1 :], 200, 300] for j in range(4)]
+    return rows
+
+
+ROWS = "date=2025-03-28; tier=SNRFOR; currency=EUR; doc_clause=MM14"
+CHOSEN = f"{DATE}; {ROWS}; spread_type=quoted; name_coupon=100"
+PRICED = "index_price=98.95; index_coupon=100; index_maturity=5Y; index_basis=0.02"
+INDEXED = f"{CHOSEN}; {PRICED}; recovery_model=krekel"
+FINITE = f"{DATE}; names=40; index_bp=123; stressed_recovery=0.2"
+TRADED = ["Trade", "Product", "Pool", "Maturity", "Coupon", "Notional", "Attach", "Detach", "K"]
+TRADED += ["Model", "Issuer", "Options"]
+END, INDEX = "2030-06-20", "index_bp=140; previous_index_bp=133; index_coupon=100"
+TABLES |= {
+    "composite": composite(5),
+    "one_name": composite(1),
+    "currencies": [
+        ["Date", "Currency", "Tenor", "Zero rate"],
+        *(
+            [day, currency, tenor, level + slope]
+            for day, currency, level in (
+                ("2025-03-28", "EUR", 0.02),
+                ("2025-03-28", "USD", 0.04),
+                ("2025-03-27", "EUR", 0.03),
+            )
+            for tenor, slope in (("1Y", 0), ("7Y", 0.005))
+        ),
+    ],
+    "par_rates": [["Tenor", "Par rate"], ["6M", 0.043], ["1Y", 0.041], ["5Y", 0.039]],
+    "surface": [["Detach", "3Y", "5Y"], [0.03, 0.27, 0.3], [0.07, 0.36, 0.38], [0.15, 0.47, 0.5]],
+    "no_coupon": [QUOTED, [*SEPTEMBER[0][:3], None], *SEPTEMBER[1:]],
+    "screen": [
+        ["Tenor", "Index", "0-3 upfront", "3-7", "7-10", "10-15", "15-30"],
+        ["5Y", 31, "20.09%", 64.3, 12.2, 4.8, 2.5],
+        ["7Y", 44, "38.1%", 176.9, 36.5, 16.5, 5.9],
+    ],
+    # Every trade has the same notional, of which a book's margins are shares.
+    "trades": [
+        TRADED,
+        ["Mezz", "Tranche", "All", END, 100, NOTIONAL, 0.07, 0.3, None, "Skew", None, INDEX],
+        ["Senior", "Tranche", "All", END, 100, -NOTIONAL, 0.3, 1, None, "RFL", None, None],
+        ["Delta", "Index", "All", END, 100, -NOTIONAL, None, None, None, None, None, INDEX],
+        ["FTD", "Basket", "Three", "3Y", 250, -NOTIONAL, None, None, 1, "Flat", None, None],
+        ["FRN", "Note", "Three", END, 450, NOTIONAL, None, None, 1, "Wu", "N4", "floating=TRUE"],
+        ["Hedge", "CDS", "N1", "5Y", 100, NOTIONAL, *[None] * 6],
+    ],
+    "credit": TABLES["curves"],
+    "pools": [
+        ["Pool", "Name", "Weight"],
+        *(["All", f"N{i}", 1 + i % 2] for i in range(5)),
+        *(["Three", f"N{i}", None] for i in range(3)),
+    ],
+    "models": [
+        ["Model", "Type", "Parameter 1", "Parameter 2", "Parameter 3"],
+        *(["Skew", "GAUSS", *point, None] for point in TABLES["skew"]),
+        ["RFL", "RFL2", *TABLES["rfl2"]],
+        ["Flat", "BASKET", 0.3, None, None],
+        ["Wu", "NOTE", 0.5, 0.4, None],
+    ],
+    "stresses": [
+        ["Scenario", "Name", "Pool", "Spread factor", "Spread shift", "Correlation shift"]
+        + ["Recovery shift", "Rate shift", "Defaulted"],
+        ["Crisis", None, None, 2, None, None, -0.1, -0.01, None],
+        ["Crisis", None, "Three", None, 25, 0.1, None, None, None],
+        ["Default", "N2", *[None] * 6, True],
+    ],
+    "scenarios": [["Scenario", "Spread factor"]]
+    + [[f"Day {i}", round(0.9 + 0.002 * (37 * i % 100), 3)] for i in range(100)],
+    "options": [["Option", "Value"], ["valuation_date", "2025-03-28"], ["recovery", 0.35]],
+    "names": TABLES["pool"],
+    "rate": TABLES["zeros"],
+    "formulas": [[250, "=CDS_UPFRONT(A1:A2, 100, 5, 40%, 0.02)"], [90, None]],
+}
+# Tables that a release returns and its users keep, so that later releases must read them.
+SAVED = {
+    "implied": ("IMPLIED_CALIBRATE", "$september", 123, *SIMPLE),
+    "implied_terms": ("IMPLIED_CALIBRATE", "$screen", None, *SIMPLE, f"{DATE}; running_bp=500"),
+    "implied_krekel": ("IMPLIED_CALIBRATE", "$march", 58, *SIMPLE, "recovery_model=krekel"),
+}
 
 
 def single_names():
@@ -152,6 +239,102 @@ def notes():
     yield "exact", "BCLN_SIMULATE", 1, [350, 200], "$matrix", 70, 1, *SIMPLE, "paths=4000; seed=7"
 
 
+def chosen_rows():
+    """The options that choose and convert rows, in each function on names or baskets."""
+    terms, basket = ("5Y", 0.4, "$currencies"), ("$composite", 0.3)
+    yield "exact", "CDS_UPFRONT", "$composite", 100, *terms, CHOSEN
+    yield "exact", "CDS_SURVIVAL", "$composite", *terms, CHOSEN
+    yield "exact", "CDS_SPREAD", 0.02, 100, *terms, f"{DATE}; date=2025-03-28; currency=USD"
+    yield "basket", "FTD_SPREAD", *basket, *terms, CHOSEN
+    yield "basket", "NTD_SPREAD", 2, *basket, *terms, CHOSEN
+    yield "implied", "NTD_IMPLIED", 1, "$composite", 800, *terms, CHOSEN
+    yield "exact", "NTD_SIMULATE", 1, *basket, *terms, f"{CHOSEN}; paths=4000"
+    floater = f"{CHOSEN}; floating=TRUE; accrue=TRUE; funding_bp=30"
+    note, issuer = (1, "$composite", 0.5), (70, 0.5)
+    yield "note", "BCLN_COUPON", *note, *issuer, *terms, floater
+    yield "note", "BCLN_PRICE", *note, 0.05, *issuer, *terms, floater
+    yield "exact", "BCLN_SIMULATE", *note, *issuer, *terms, f"{floater}; paths=4000"
+    for layout in ("bump=absolute", "by_tenor=TRUE", "by_name=TRUE; bump=relative"):
+        yield "risk", "CDS_RISK", "$one_name", 100, NOTIONAL, *terms, f"{CHOSEN}; {layout}"
+        yield "risk", "NTD_RISK", 1, *basket, 500, NOTIONAL, *terms, f"{CHOSEN}; {layout}"
+        yield "risk", "BCLN_RISK", *note, 0.05, NOTIONAL, *issuer, *terms, f"{floater}; {layout}"
+    yield "risk", "CDS_RISK", 250, 500, -NOTIONAL
+    for convention in CONVENTIONS:
+        yield "exact", "ZERO_CURVE", "$par_rates", "2025-03-28", convention
+    yield "exact", "PRICER_READ", "$composite", "credit", f"{DATE}; {ROWS}"
+    yield "exact", "PRICER_READ", "$screen", "quotes", "running_bp=500"
+    yield "exact", "PRICER_READ", "$zeros", "rate"
+
+
+def indices():
+    """Tranches on a pool that is scaled to its index's quotes."""
+    terms, curve = ("5Y", 0.4, "$currencies"), "index_bp=100,130; index_maturity=3Y,5Y"
+    by_loss = f"{INDEXED}; interpolation=loss"
+    by_spread = INDEXED.replace("index_price=98.95", "index_bp=123")
+    for model, params, credit, market in (
+        ("RFL3", "$rfl3", "$composite", (*terms, INDEXED)),
+        ("RFL2", "$rfl2", "$one_name", (*terms, INDEXED)),
+        ("RFL2", "$rfl2", "$curves", (*DATED, f"{DATE}; {curve}; index_coupon=100")),
+        ("GAUSS", "$surface", "$one_name", (*terms, by_loss)),
+        ("GAUSS", "$surface", 90, (4, 0.4, 0.02)),
+        ("IMPLIED", "$implied", 123, SIMPLE),
+        ("IMPLIED", "$implied", "$one_name", (*terms, INDEXED)),
+        ("IMPLIED", "$implied", 100, (*SIMPLE, FINITE)),
+        ("IMPLIED", "$implied_terms", "$pool", (6, 0.4, 0.0175, DATE)),
+        ("IMPLIED", "$implied_krekel", 58, SIMPLE),
+    ):
+        yield "tranche", f"{model}_SPREAD", *STRIKES, credit, params, *market
+        yield "tranche", f"{model}_UPFRONT", *STRIKES, credit, params, 100, *market
+        yield "tranche", "TRANCHE_LOSS", model, *STRIKES, credit, params, *market
+        market = [by_spread if each in (INDEXED, by_loss) else each for each in market]
+        yield "risk", "TRANCHE_RISK", model, 0.03, 0.07, credit, params, 100, NOTIONAL, *market
+    trade = ("GAUSS", 0.04, 0.1, "$composite", "$skew", 100, NOTIONAL, *terms)
+    for layout in ("by_strike=TRUE", "by_tenor=TRUE", "by_name=TRUE; bump=relative"):
+        yield "risk", "TRANCHE_RISK", *trade, f"{by_loss}; {layout}"
+    yield "implied", "BASE_CORR_MAP", "$skew", "$one_name", "$composite", *terms, by_loss
+    yield "implied", "BASE_CORR_MAP", "$surface", 100, 160, *SIMPLE, f"{FINITE}; mapping=atm"
+
+    quoted, options = ("$no_coupon", "$one_name", *terms), f"{INDEXED}; running_bp=500"
+    yield "implied", "BASE_CORR", *quoted, f"{options}; interpolation=loss"
+    yield "implied", "BASE_CORR", "$screen", None, *SIMPLE, "running_bp=500"
+    yield "implied", "COMPOUND_CORR", *quoted, options
+    fit = ("$no_coupon", "$skew", "$one_name", *terms, f"{options}; interpolation=loss")
+    yield "tranche", "TRANCHE_FIT", "GAUSS", *fit
+    yield "tranche", "TRANCHE_FIT", "RFL2", "$september", "$rfl2", 123, *SIMPLE, "shape=falling"
+    yield "tranche", "TRANCHE_FIT", "IMPLIED", "$september", "$implied", 130, *SIMPLE
+    freed = "shape=falling; stressed_recovery=fit; index_basis=fit"
+    for name in ("RFL3_CALIBRATE", "RFL2_CALIBRATE"):
+        yield "fitted", name, *quoted, f"{options}; shape=falling"
+        yield "fitted", name, "$march", 58, *SIMPLE, freed
+    finite = "names=125; index_bp=58; stressed_recovery=0.1; index_basis=-0.008"
+    for market in ((*quoted, options), ("$march", 50, *SIMPLE, finite)):
+        yield "fitted", "IMPLIED_CALIBRATE", *market
+        yield "tranche", "TRANCHE_BOUNDS", [0.04, 0.22], [0.07, 1], market[0], 500, *market[1:]
+    for call in SAVED.values():
+        yield "fitted", *call
+
+
+def books():
+    for credit, market in (
+        ("$credit", (0.4, "$zeros", DATE)),
+        ("$composite", (None, "$currencies", CHOSEN)),
+    ):
+        book, (*rates, options) = ("$trades", credit, "$pools", "$models"), market
+        yield "book", "BOOK_RISK", *book, *market
+        yield "book", "BOOK_RISK", *book, *rates, f"{options}; by_name=TRUE; bump=absolute"
+        yield "book", "BOOK_SCENARIOS", *book, "$stresses", *market
+    later = [[*TABLES["credit"][0], "Defaulted"]]
+    later += [[n, a + 5, b + 7, c + 9, 0.35, n == "N3"] for n, a, b, c, _ in TABLES["credit"][1:]]
+    models = [[*row[:3], row[3] + 0.02, None] for row in TABLES["models"][1:4]]
+    models = [TABLES["models"][0], *models, *TABLES["models"][4:]]
+    days, book = f"{DATE}; previous_date=2025-03-27", ("BOOK_EXPLAIN", "$trades", "$pools")
+    yield "book", *book, "$credit", later, "$models", models, 0.4, 0.02, "$zeros", days
+    chosen = (
+        f"{days}; tier=SNRFOR; currency=EUR; doc_clause=MM14; spread_type=quoted; name_coupon=100"
+    )
+    yield "book", *book, "$composite", "$composite", "$models", "$models", 0.4, 0.02, None, chosen
+
+
 def spellings():
     for credit in (
         "120bp",
@@ -237,20 +420,59 @@ def workbook_calls():
     dated = (46192, 0.4, 0.02, [["valuation_date", 44282]])
     yield "exact", "call_1904_v1", "CDS_UPFRONT", [[250], [90]], 100, *dated
     yield "refused", "call_1904_v1", "CDS_SURVIVAL", 120, 5, 40
+    yield "exact", "call_1904_v1", "ZERO_CURVE", "$par_rates", 44282, "SOFR"
+
+
+def format_2_calls():
+    """In the VBA's order. A fit's last arguments are options, start, stability and 1904."""
+    for part in ("terms", "strip", "quotes"):
+        yield "exact", "screen_v2", part, "$screen", None, "7Y", 500, False, 23, 18
+        yield "exact", "screen_v2", part, "$days", 38245, 5, None, True, 23, 18
+    yield "refused", "screen_v2", "terms", "$days", 39708
+    freed = [["shape", "falling"], ["stressed_recovery", "fit"], ["index_basis", "fit"]]
+    dated = [["valuation_date", "2025-03-28"], ["index_bp", "58"], ["index_coupon", 100]]
+    for model, quotes, credit, *rest in (
+        ("RFL3", "$september", 123, [["names", None]], None, None, False),
+        ("RFL3", "$march", "$curve", [*dated, *freed], None, None, False),
+        ("RFL2", "$march", 58, [["valuation_date", 44282], *freed], [1, 0.5, -2, 0.2, 0], 1, True),
+        ("IMPLIED", "$march", "$curve", dated, "$implied", None, False),
+    ):
+        yield "fitted", "calibrate_v2", model, quotes, credit, *SIMPLE, *rest
+    yield "refused", "calibrate_v2", "RFL2", "$march", None
 
 
 GROUPS = (single_names, tranches, calibrations, baskets, notes, spellings, refusals, workbook_calls)
+GROUPS += (chosen_rows, indices, books, format_2_calls)
 
-# Each table becomes <name>.csv, and a sheet of that name in tables.xlsx.
-FILES = ("september", "days", "pool")
+# Each table becomes <name>.csv, a sheet of that name in tables.xlsx, and the range that a book's
+# workbook would name it by in ranges.xlsx.
+FILES = ("september", "days", "names", "no_coupon", "screen", "one_name", "currencies", "formulas")
+FILES += ("trades", "credit", "pools", "models", "scenarios", "options", "rate")
 COMMAND_LINES = (
     "calibrate september.csv --index 123 --rate 1.75% --json",
     "calibrate days.csv --rate 1.75% --each-date --json",
-    "calibrate tables.xlsx --sheet september --credit tables.xlsx --credit-sheet pool --index 123"
+    "calibrate tables.xlsx --sheet september --credit tables.xlsx --credit-sheet names --index 123"
     " --model rfl2 --start 1.1,0.5,-1.7 --stability 1 --json",
     "calibrate september.csv --model RFL2 --index 123 --maturity 5Y --recovery 35% --rate 0.02"
     " --valuation-date 2008-09-16 --names 40 --stressed-recovery 0.3 --json",
     "calibrate september.csv --model rfl2 --index 123 --rate 1.75%",
+    "calibrate days.csv --date 2008-09-16 --rate 1.75% --shape falling --stressed-recovery fit"
+    " --index-basis fit --json",
+    "calibrate no_coupon.csv --model rfl2 --credit one_name.csv --rate tables.xlsx"
+    " --rate-sheet currencies --valuation-date 2025-03-28 --date 2025-03-28 --currency EUR"
+    " --tier SNRFOR --doc-clause MM14 --spread-type quoted --name-coupon 100 --index-price 98.95"
+    " --index-coupon 100 --index-maturity 5Y --recovery-model krekel --running-bp 500 --json",
+    "calibrate screen.csv --model implied --running-bp 500 --rate rate.csv --json",
+    "calibrate september.csv --model implied --index 123 --rate 1.75%",
+    "calibrate days.csv --model implied",
+    "book . --out results.xlsx",
+    "book tables.xlsx --scenarios scenarios.csv --recovery 40% --rate 3%"
+    " --valuation-date 2025-03-31 --force --out results.xlsx",
+    "book ranges.xlsx --valuation-date 2030-09-02 --out results.xlsx",
+    "book . --out tables.xlsx",
+    "book absent",
+    "cell tables.xlsx formulas!B1",
+    "cell tables.xlsx formulas!A1",
     "calibrate september.csv",
     "calibrate september.csv --index 123 --model gauss",
     "calibrate september.csv --index 123 --plot days.csv --force",

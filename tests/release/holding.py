@@ -64,13 +64,22 @@ def risk_margin(label, notional):
     return Margin(share * notional)
 
 
+def book_margin(heading, tables):
+    """For a cell of a book's results. A P&L, like a jump, is a difference of two prices."""
+    if heading == "Note":
+        return FREE
+    header, first, *_ = tables["trades"]
+    label = heading.lower() if heading in ("PV", "CS01", "Theta", "Hedge") else "jtd"
+    return risk_margin(label, abs(first[header.index("Notional")]))
+
+
 def fit_margin(key, entry):
     """For a field of a fit's report, given the quote or the report that holds it."""
     if key in ("note", "summary", "warnings", "undetermined"):
         return FREE
     if key == "model" and "quoted" in entry:
         return SPREAD if entry["quoted"] == "spread" else PRICE
-    return {"error": QUOTE_ERROR, "objective": OBJECTIVE}.get(key, EXACT)
+    return {"error": QUOTE_ERROR, "least_miss": QUOTE_ERROR, "objective": OBJECTIVE}.get(key, EXACT)
 
 
 def assert_kept(found, recorded, margin, where):

@@ -34,22 +34,25 @@ def main(checkout):
     signatures = asking.signatures()
     if missing := not_called(signatures, [call for held, call in calls if held != "refused"]):
         sys.exit(f"cases.py has no call of {', '.join(missing)}.")
+    tables = cases.TABLES | {key: asking.answer(c, cases.TABLES) for key, c in cases.SAVED.items()}
     answers = []
     for held, call in calls:
         ask = asking.refusal if held == "refused" else asking.answer
-        result = ask(call, cases.TABLES)
+        result = ask(call, tables)
         answers.append({"held": held, "call": call, "gives": None if held == "refused" else result})
+    commands = {}
+    for line in cases.COMMAND_LINES:
+        with tempfile.TemporaryDirectory() as name:
+            asking.write_files(Path(name), {key: cases.TABLES[key] for key in cases.FILES})
+            commands[line] = asking.run(line, Path(name))
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        asking.write_files(folder, {key: cases.TABLES[key] for key in cases.FILES})
-        commands = {line: asking.run(line, folder) for line in cases.COMMAND_LINES}
-        asking.run("workbook", folder)
-        cells = formula_results(folder / "xl_pricer.xlsm")
+        asking.run("workbook", Path(name))
+        cells = formula_results(Path(name, "xl_pricer.xlsm"))
     record = {
         "commit": subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip(),
         "signatures": signatures,
         "flags": asking.flags(),
-        "tables": cases.TABLES,
+        "tables": tables,
         "answers": answers,
         "files": cases.FILES,
         "commands": commands,

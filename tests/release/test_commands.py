@@ -30,6 +30,14 @@ def assert_json_kept(found, recorded, where, margin=holding.EXACT):
         assert_kept(found, recorded, margin, where)
 
 
+def assert_sheet_kept(found, recorded, title, tables):
+    assert [len(row) for row in found] == [len(row) for row in recorded], title
+    for i, row in enumerate(recorded):
+        for j, cell in enumerate(row):
+            margin = holding.book_margin(row[0] if title == "Summary" else recorded[0][j], tables)
+            assert_kept(found[i][j], cell, margin if i else holding.EXACT, f"{title} at {i}, {j}")
+
+
 @pytest.mark.parametrize("version", RECORDS)
 def test_every_flag_is_kept(version):
     found, recorded = asking.flags(), RECORDS[version]["flags"]
@@ -51,6 +59,10 @@ def test_a_command_gives_what_it_gave(version, line, tmp_path):
         assert_json_kept(found["json"], recorded["json"], "JSON")
     else:
         assert_only_added_to(found["words"], recorded["words"], "the report")
+    if "sheets" in recorded:
+        assert_only_added_to(found["sheets"], recorded["sheets"], "the workbook")
+        for title, rows in recorded["sheets"].items():
+            assert_sheet_kept(found["sheets"][title], rows, title, record["tables"])
 
 
 @pytest.mark.parametrize("name", ["xl_pricer.xlsm", "xl_pricer_addin.xlam"])

@@ -27,17 +27,23 @@ def calls(*kinds):
     ]
 
 
-def margin_of(case, row, column):
+def margin_of(case, row, column, tables):
     """The margin of one cell of a recorded table."""
     (name, *arguments), header = case["call"], case["gives"][0]
+    if case["held"] == "book":
+        return holding.EXACT if row is header else holding.book_margin(header[column], tables)
     if name.endswith("_RISK"):
         notional = inspect.signature(asking.function(name)).bind(*arguments).arguments["notional"]
-        label = header[column].lower() if header[0] == "Name" else row[0]
+        label = header[column].lower() if isinstance(header[1], str) else row[0]
+        if column == 0:
+            return holding.EXACT
         return holding.risk_margin(label, abs(notional))
     if name == "TRANCHE_FIT" and row is not header:
         return holding.fit_margin(header[column].lower(), {"quoted": row[2]})
     if name == "COMPOUND_CORR" and row is not header and header[column] == "Note":
         return FREE
+    if name == "calibrate_v2" and row is header:
+        return holding.OBJECTIVE if column == 3 else FREE
     if name == "calibrate_v1" and column == 1:
         if row[0] in ("objective", "summary", "warnings"):
             return holding.fit_margin(row[0], {})
@@ -60,7 +66,7 @@ def test_a_function_keeps_its_arguments_and_options(version, name):
     assert_only_added_to(found["options"], recorded["options"], name)
 
 
-@pytest.mark.parametrize(("case", "tables"), calls(*MARGINS, "risk"))
+@pytest.mark.parametrize(("case", "tables"), calls(*MARGINS, "risk", "book"))
 def test_a_call_gives_what_it_gave(case, tables):
     found, recorded, where = asking.answer(case["call"], tables), case["gives"], case["call"]
     if not isinstance(recorded, list):
@@ -70,7 +76,7 @@ def test_a_call_gives_what_it_gave(case, tables):
     assert [(type(row), len(row)) for row in found] == [(list, len(row)) for row in recorded], where
     for i, row in enumerate(recorded):
         for j, cell in enumerate(row):
-            assert_kept(found[i][j], cell, margin_of(case, row, j), f"{where} at {i}, {j}")
+            assert_kept(found[i][j], cell, margin_of(case, row, j, tables), f"{where} at {i}, {j}")
 
 
 @pytest.mark.skipif(SAME_RESULTS, reason="the parameters themselves are held")
