@@ -1,4 +1,4 @@
-"""Records what a release answers, in <version>.json beside this file.
+"""Records what a release answers in <version>.json, and its workbook in <version>.xlsm.
 
     python tests/release/record.py CHECKOUT
 
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import openpyxl
 from openpyxl.utils.datetime import to_excel
+from pyopenvba import ExcelFile
 
 
 def main(checkout):
@@ -45,9 +46,10 @@ def main(checkout):
         with tempfile.TemporaryDirectory() as name:
             asking.write_files(Path(name), {key: cases.TABLES[key] for key in cases.FILES})
             commands[line] = asking.run(line, Path(name))
+    workbook = Path(__file__).with_name(f"{xl_pricer.__version__}.xlsm")
     with tempfile.TemporaryDirectory() as name:
         asking.run("workbook", Path(name))
-        cells = formula_results(Path(name, "xl_pricer.xlsm"))
+        keep_workbook(Path(name, "xl_pricer.xlsm"), workbook)
     record = {
         "commit": subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip(),
         "signatures": signatures,
@@ -56,10 +58,9 @@ def main(checkout):
         "answers": answers,
         "files": cases.FILES,
         "commands": commands,
-        "workbook": cells,
+        "workbook": formula_results(workbook),
     }
-    path = Path(__file__).with_name(f"{xl_pricer.__version__}.json")
-    path.write_text(laid_out(record, depth=2) + "\n", encoding="utf-8")
+    workbook.with_suffix(".json").write_text(laid_out(record, depth=2) + "\n", encoding="utf-8")
 
 
 def not_called(signatures, calls):
@@ -68,6 +69,15 @@ def not_called(signatures, calls):
     used |= {f"{call[0]} {key}" for call in calls for key in re.findall(r"(\w+)=\w", str(call))}
     options = {f"{name} {key}" for name in signatures for key in signatures[name]["options"]}
     return sorted({*signatures, *options} - used)
+
+
+def keep_workbook(built, path):
+    """Save it with xlwings' modules emptied: they are not ours, and no test runs them."""
+    with ExcelFile(built) as book:
+        for name in ("xlwings", "Dictionary"):
+            book.vba_project().delete_module(name)
+            book.vba_project().add_module(name, "Option Explicit\r\n")
+        book.save(path)
 
 
 def formula_results(path):
