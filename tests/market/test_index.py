@@ -177,7 +177,7 @@ def test_a_price_and_its_spread_are_one_quote():
     ("options", "cause"),
     [
         ("index_bp=400", "add option index_coupon"),
-        ("index_price=107", "needs its coupon"),
+        ("index_price=107", "is set without option index_coupon"),
         ("index_price=1.07; index_coupon=500", "in points"),
         ("index_price=107; index_bp=300; index_coupon=500", "index_bp would be ignored"),
         ("index_price=125; index_coupon=500", "even with no defaults"),

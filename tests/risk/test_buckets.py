@@ -149,7 +149,10 @@ def test_names_matched_under_a_shock_keep_their_quoted_upfronts():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: TABLES["basket"](names(), "by_name=1; by_tenor=1"), "both by_name and by_tenor"),
+        (
+            lambda: TABLES["basket"](names(), "by_name=1; by_tenor=1"),
+            "by_tenor would be ignored, since option by_name",
+        ),
         (lambda: TABLES["basket"](names(), "spread_type=quoted"), "name_coupon"),
         (lambda: TABLES["basket"](names(), "bump=percent"), "absolute, relative"),
         (lambda: CDS_RISK(names(), 100, 1e7), "3 names"),
