@@ -13,7 +13,7 @@ def require_writable(path: Path, *, force: bool) -> None:
     """Refuse now, before any slow work, a path that `write_whole` would refuse. Changes nothing."""
     with _explained(path):
         if path.is_dir():
-            raise InputError(f"{path} is a folder: move it, or choose another place.")
+            raise InputError(str(path), "is a folder", "move it, or choose another place")
         if os.path.lexists(path) and not force:
             raise _exists(path)
         if path.exists():
@@ -21,7 +21,9 @@ def require_writable(path: Path, *, force: bool) -> None:
             path.open("r+b").close()
         folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
         if not folder.is_dir():
-            raise InputError(f"{folder} is not a folder: choose another place for {path.name}.")
+            raise InputError(
+                str(folder), "is not a folder", f"choose another place for {path.name}"
+            )
         trial = _scratch_in(folder)
         trial.touch(exist_ok=False)
         trial.unlink()
@@ -51,7 +53,7 @@ def _scratch_in(folder: Path) -> Path:
 
 
 def _exists(path: Path) -> InputError:
-    return InputError(f"{path} exists: add --force to replace it, or choose another place.")
+    return InputError(str(path), "exists", "add --force to replace it, or choose another place")
 
 
 @contextlib.contextmanager
@@ -59,7 +61,6 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror or error}): close it if it is open in "
-            "Excel, and check that its folder can be written."
-        ) from error
+        problem = f"cannot be written ({error.strerror or error})"
+        remedy = "close it if it is open in Excel, and check that its folder can be written"
+        raise InputError(str(path), problem, remedy) from error

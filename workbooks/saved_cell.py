@@ -31,15 +31,13 @@ def calculate_cell(path: Path, place: str) -> Rows:
     parts = _PLACE.fullmatch(place)
     titles = {sheet.title.lower(): sheet.title for sheet in formulas.worksheets}
     if parts is None or parts[1].lower() not in titles:
-        raise InputError(
-            f"CELL is {place!r}: give one such as Sheet1!B2, on one of the sheets "
-            f"{', '.join(titles.values())}."
-        )
+        remedy = f"give one such as Sheet1!B2, on one of the sheets {', '.join(titles.values())}"
+        raise InputError("CELL", f"is {place!r}", remedy)
     sheet = formulas[titles[parts[1].lower()]]
     content = sheet[parts[2] + parts[3]].value
     formula = _IN_ADDIN.sub("", str(getattr(content, "text", content)))
     if not formula.startswith("=") or FUNCTIONS.keys().isdisjoint(re.findall(r"(\w+)\(", formula)):
-        raise InputError(f"{place} calls no function of xl_pricer: give a cell that does.")
+        raise InputError(place, "calls no function of xl_pricer", "give a cell that does")
 
     book = formualizer.Workbook()
     for source in values.worksheets:
@@ -55,10 +53,8 @@ def calculate_cell(path: Path, place: str) -> Rows:
         raise failures[0]
     rows = _spilled(lambda row, column: book.get_value(_SCRATCH, row + 1, column + 1))
     if isinstance(rows[0][0], dict):
-        raise InputError(
-            f"{place} gives {plain(rows[0][0])} outside Excel: make its formula one call, on cells "
-            "of this workbook."
-        )
+        remedy = "make its formula one call, on cells of this workbook"
+        raise InputError(place, f"gives {plain(rows[0][0])} outside Excel", remedy)
     return rows
 
 
@@ -74,8 +70,10 @@ def _load(path: Path, *, data_only: bool) -> Any:
     except OSError:
         raise
     except Exception as error:
-        raise InputError(f"{path} is no xlsx or xlsm file ({error}): save it as one.") from None
-    raise InputError(f"{path} is too large: copy the formula and its inputs to a new workbook.")
+        raise InputError(
+            str(path), f"is no xlsx or xlsm file ({error})", "save it as one"
+        ) from None
+    raise InputError(str(path), "is too large", "copy the formula and its inputs to a new workbook")
 
 
 def _copy_values(values: Any, formulas: Any, book: Any) -> None:

@@ -123,8 +123,7 @@ def check_dlls(settings: Mapping[str, str]) -> Finding:
     try:
         originals = xlwings_dlls()
     except InputError as error:
-        fault, _, remedy = str(error).rpartition(": ")
-        return Finding(f"{fault}.", remedy[0].upper() + remedy[1:])
+        return Finding(f"{error.argument} {error.problem}.", f"To restore them, {error.remedy}.")
     for key, original in originals.items():
         copy = Path(settings[key])
         if not copy.is_file():

@@ -66,9 +66,8 @@ def uninstall(places: Places) -> list[Path]:
         try:
             _remove(path, with_folder=path != places.addin)
         except OSError as error:
-            raise InputError(
-                f"{path} cannot be removed ({error.strerror}): close Excel, then try again."
-            ) from error
+            problem = f"cannot be removed ({error.strerror})"
+            raise InputError(str(path), problem, "close Excel, then try again") from error
     return ours
 
 

@@ -74,8 +74,9 @@ def server_command(interpreter: Path) -> str:
             # -E -P: neither Excel's environment nor its current folder can change what is imported.
             return f'"{spelling}" -E -P -m workbooks.addin.server $(CLSID)'
     raise InputError(
-        f"Excel cannot start {program}, since its path has '$(' or a letter outside this PC's "
-        "code page: install xl_pricer in a Python whose path has neither."
+        str(program),
+        "has '$(' or a letter outside this PC's code page in its path, so Excel cannot start it",
+        "install xl_pricer in a Python whose path has neither",
     )
 
 
@@ -108,8 +109,9 @@ def xlwings_dlls() -> dict[str, Path]:
                 found[key] = path
     if len(found) < len(DLL_KEYS):
         raise InputError(
-            f"The DLLs of xlwings {xlwings.version} are not in {sys.prefix}: run "
-            f"'python -m pip install --force-reinstall --no-deps xlwings=={xlwings.version}'."
+            f"The DLLs of xlwings {xlwings.version}",
+            f"are not in {sys.prefix}",
+            f"run 'python -m pip install --force-reinstall --no-deps xlwings=={xlwings.version}'",
         )
     return found
 

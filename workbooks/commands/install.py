@@ -12,7 +12,6 @@ from workbooks.addin.settings import OFF_WINDOWS, Places, xlwings_dlls
 from workbooks.builder import template_bytes
 from workbooks.commands.doctor import report
 from workbooks.commands.warm_up import compile_kernels
-from xl_pricer import InputError
 
 
 @click.command("install")
@@ -23,7 +22,7 @@ def command(force: bool) -> int:
     Run it again after an upgrade, or after moving Python. Close Excel first.
     """
     if sys.platform != "win32":
-        raise InputError(f"Nothing was installed. {OFF_WINDOWS}")
+        raise click.ClickException(f"Nothing was installed. {OFF_WINDOWS}")
     places, interpreter, dlls = Places.of_user(), Path(sys.executable), xlwings_dlls()
     require_installable(places, interpreter, force=force)
     compile_kernels()

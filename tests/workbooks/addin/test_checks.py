@@ -52,10 +52,10 @@ def test_a_fault_is_named_and_its_remedy_cures_it(pc, faults, monkeypatch, words
 
 def test_an_xlwings_without_its_dlls(faults, monkeypatch):
     def missing():
-        raise InputError("The DLLs are not in C:\\venv: run 'pip install xlwings'.")
+        raise InputError("The DLLs", "are not in C:\\venv", "run 'pip install xlwings'")
 
     monkeypatch.setattr(checks, "xlwings_dlls", missing)
-    assert faults() == ["The DLLs are not in C:\\venv. Run 'pip install xlwings'."]
+    assert faults() == ["The DLLs are not in C:\\venv. To restore them, run 'pip install xlwings'."]
 
 
 def test_an_add_in_that_windows_has_redirected(pc, faults, monkeypatch):

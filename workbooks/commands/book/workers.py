@@ -45,10 +45,9 @@ def on_this_machine(job: Job) -> Finished:
     others = set(multiprocessing.active_children())
     while left:
         if (starts := starts + 1) > _MOST_STARTS:
-            raise InputError(
-                "the worker processes keep dying, perhaps for lack of memory: set the environment "
-                "variable NUMBA_NUM_THREADS to run fewer."
-            )
+            problem = "keep dying, perhaps for lack of memory"
+            remedy = "set the environment variable NUMBA_NUM_THREADS to run fewer"
+            raise InputError("the worker processes", problem, remedy)
         count = min(thread_count(), len(left), _MOST_PROCESSES)
         pool = ProcessPoolExecutor(count, context, _start_worker, (packed,))
         try:
@@ -90,9 +89,8 @@ def on_cluster(address: str) -> Iterator[Callable[[Job], Finished]]:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask, the extra 'cluster': run pip install distributed."
-        ) from None
+        problem = "needs Dask, the extra 'cluster'"
+        raise InputError("--scheduler", problem, "run pip install distributed") from None
     # Its log of retries and lost workers would bury the one sentence that matters.
     for log in ("distributed", "distributed.client"):
         logging.getLogger(log).setLevel(logging.CRITICAL)
@@ -102,20 +100,20 @@ def on_cluster(address: str) -> Iterator[Callable[[Job], Finished]]:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError):
         raise InputError(
-            f"--scheduler is {address!r}, where no Dask scheduler answers: start one with 'dask "
-            "scheduler' and give the address that it prints, such as tcp://HOST:8786."
+            "--scheduler",
+            f"is {address!r}, where no Dask scheduler answers",
+            "start one with 'dask scheduler' and give its address, such as tcp://HOST:8786",
         ) from None
     with client:
         try:
             yield partial(_on_workers, client)
         except distributed.KilledWorker:
-            raise InputError(
-                "one task has killed several workers in turn, perhaps for lack of memory: see "
-                "their logs, and raise --memory-limit."
-            ) from None
+            problem = "has killed several workers in turn, perhaps for lack of memory"
+            remedy = "see their logs, and raise --memory-limit"
+            raise InputError("one task", problem, remedy) from None
         except (OSError, CancelledError, distributed.client.ClosedClientError):
             raise InputError(
-                f"the scheduler at {address} was lost during the run: start it, and run again."
+                f"the scheduler at {address}", "was lost during the run", "start it, and run again"
             ) from None
 
 
@@ -140,10 +138,8 @@ def _on_workers(client: Any, job: Job) -> Finished:
     def require_own(found: str, worker: str) -> None:
         if found != own:
             has = "no xl_pricer" if found == "none" else f"xl_pricer version {found}"
-            raise InputError(
-                f"{worker} has {has}, but this machine has version {own}: install that version "
-                "on every worker."
-            )
+            problem = f"has {has}, but this machine has version {own}"
+            raise InputError(worker, problem, "install that version on every worker")
 
     # A worker that dies just now is no fault, and one that joins later is checked by its tasks.
     for worker, found in client.run(version, on_error="ignore").items():
@@ -166,7 +162,5 @@ def _awaited(client: Any, future: Any) -> Any:
         with contextlib.suppress(TimeoutError):
             return future.result(timeout=_POLL_SECONDS)
         idle = 0 if client.nthreads() else idle + _POLL_SECONDS
-    raise InputError(
-        f"the scheduler has had no worker for {_WORKER_SECONDS} s: start some with 'dask worker "
-        "ADDRESS', and run again."
-    )
+    remedy = "start some with 'dask worker ADDRESS', and run again"
+    raise InputError("the scheduler", f"has had no worker for {_WORKER_SECONDS} s", remedy)
