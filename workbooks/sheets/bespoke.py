@@ -11,7 +11,7 @@ _MODELS = {
     "Mapped base corr.": Model("GAUSS", "bespoke_skew", "bespoke_skew_options"),
     "Unmapped": Model("GAUSS", "market_skew", "bespoke_skew_options"),
     "RFL3": Model("RFL3", "rfl3_params", "bespoke_rfl3_options"),
-    "Implied": Model("IMPLIED", "implied_params", "bespoke_implied_options"),
+    "Implied": Model("IMPLIED", "implied_params", "bespoke_implied_options", "has_implied"),
 }
 _STRIKES = ((0.04, 0.08), (0.08, 0.15))
 _ROWS, _NAME_ROWS = 4, 100

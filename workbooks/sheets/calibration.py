@@ -45,10 +45,10 @@ def write(book: Book) -> None:
 def _inputs(page: Page) -> None:
     page.section("B4:L4", "What to fit")
     fields = (
-        ("Shape", "shape", "falling keeps α ≥ β ≥ γ, and takes the plainest of equal fits"),
+        ("Shape", "shape", "falling keeps α ≥ β ≥ γ, and takes the regularised fit"),
         ("Stressed recovery", "stressed_recovery", "in the worst state: fit, a number, or blank"),
         ("Index basis", "index_basis", "on every hazard: fit, a number, or blank"),
-        ("Stability", "stability", "pull towards the present parameters; blank for none"),
+        ("Stability", "stability", "penalty for leaving the present parameters; blank for none"),
         ("Running coupon", "running", "bp, for upfronts on a screen that states none"),
     )
     for row, (heading, name, unit) in enumerate(fields, start=5):

@@ -13,18 +13,20 @@ from workbooks.sheets.styles import BP, INPUT, OUTPUT, PERCENT, STRIKE
 
 
 class Model(NamedTuple):
-    """The start of a model's functions, and the names of its `params` and `options`."""
+    """The start of a model's functions, and the names of its `params` and `options`. If its fit
+    is optional, `is_fitted` names the cell that says whether there is one."""
 
     function: str
     params: str
     options: str
+    is_fitted: str = ""
 
     def call(self, strikes: str, pool: str, maturity: str, running: str = "") -> str:
         """The formula for the spread, or given a running coupon for the upfront."""
         kind = "UPFRONT" if running else "SPREAD"
         given = strikes, pool, self.params, running, maturity, "use_recovery", RATE, self.options
         call = f"{self.function}_{kind}({','.join(filter(None, given))})"
-        return f'IF(has_implied,{call},"–")' if self.function == "IMPLIED" else call
+        return f'IF({self.is_fitted},{call},"–")' if self.is_fitted else call
 
 
 def label(attach: str, detach: str) -> str:

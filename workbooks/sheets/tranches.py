@@ -12,7 +12,7 @@ _MODELS = {
     "RFL3": Model("RFL3", "rfl3_params", "rfl3_options"),
     "Plain RFL3": Model("RFL3", "plain_params", "plain_options"),
     "RFL2": Model("RFL2", "rfl2_params", "rfl2_options"),
-    "Implied": Model("IMPLIED", "implied_params", "implied_options"),
+    "Implied": Model("IMPLIED", "implied_params", "implied_options", "has_implied"),
     "Base correlation": Model("GAUSS", "market_skew", "skew_options"),
 }
 _QUOTED_ROWS, _TYPED_ROWS = 6, 6

@@ -21,6 +21,8 @@ class Fit(NamedTuple):
     model: str
     quotes: str
     column: int
+    # If the fit is optional, the name of the cell that says whether there is one.
+    is_fitted: str = ""
 
 
 # Each fit's title, which in lower case starts its names.
@@ -28,7 +30,7 @@ FITS = {
     "RFL3": Fit("RFL3", "screen_strip", 27),
     "Plain": Fit("RFL3", "screen_strip", 35),
     "RFL2": Fit("RFL2", "screen_strip", 43),
-    "Implied": Fit("IMPLIED", "screen_quotes", 51),
+    "Implied": Fit("IMPLIED", "screen_quotes", 51, "has_implied"),
 }
 SKEWS = ("Market", "RFL3", "Plain", "RFL2")
 SHOWN_QUOTES, IMPLIED_ROWS = 12, 45
@@ -127,12 +129,12 @@ def _corner(title: str) -> str:
 
 
 def _fit(page: Page, title: str) -> None:
-    (model, quotes, column), name = FITS[title], title.lower()
+    (model, quotes, column, is_fitted), name = FITS[title], title.lower()
     first, last = xl_col_to_name(column), xl_col_to_name(column + 6)
     page.section(f"{first}4:{last}4", f"The fit of {title}")
     call = f'TRANCHE_FIT("{model}",{quotes},{name}_params,{POOL},{TERMS},{name}_report_options)'
-    if model == "IMPLIED":
-        call = f'IF(has_implied,{call},"Not fitted")'
+    if is_fitted:
+        call = f'IF({is_fitted},{call},"Not fitted")'
     columns = [OUTPUT | shown for shown in (STRIKE, STRIKE, {}, PARAMETER, PARAMETER, PERCENT)]
     room = f"{first}5:{last}{5 + MOST_QUOTES}"
     page.spill(room, f"={call}", [*columns, styles.UNIT], header=True)
