@@ -20,7 +20,7 @@ from tests.tranches.calibration.screens import (
     real_screen,
     synthetic_screen,
 )
-from udfs.implied_table import LARGEST_MISS
+from udfs.models.implied_table import LARGEST_MISS
 
 COLUMNS = ("Pool", "Implied, 15 quotes", "RFL3, 5 quotes", "Ratio", "Must reach")
 _MOST_RATIO = 10.0

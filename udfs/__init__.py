@@ -3,19 +3,28 @@
 from udfs.base_correlation_map import BASE_CORR_MAP
 from udfs.baskets import FTD_SPREAD, NTD_IMPLIED, NTD_RISK, NTD_SIMULATE, NTD_SPREAD
 from udfs.books import BOOK_EXPLAIN, BOOK_RISK, BOOK_SCENARIOS
-from udfs.calibration import BASE_CORR, COMPOUND_CORR, RFL2_CALIBRATE, RFL3_CALIBRATE, TRANCHE_FIT
+from udfs.calibration import (
+    BASE_CORR,
+    COMPOUND_CORR,
+    IMPLIED_CALIBRATE,
+    RFL2_CALIBRATE,
+    RFL3_CALIBRATE,
+    TRANCHE_FIT,
+)
 from udfs.cds import CDS_RISK, CDS_SPREAD, CDS_SURVIVAL, CDS_UPFRONT
 from udfs.excel import register_with_xlwings
 from udfs.help import PRICER_ERROR, PRICER_VERSION
-from udfs.implied import IMPLIED_CALIBRATE, IMPLIED_SPREAD, IMPLIED_UPFRONT
 from udfs.notes import BCLN_COUPON, BCLN_PRICE, BCLN_RISK, BCLN_SIMULATE
 from udfs.rates import ZERO_CURVE
+from udfs.registry import FUNCTIONS
 from udfs.tables import PRICER_READ
 from udfs.tranche_bounds import TRANCHE_BOUNDS
 from udfs.tranche_risk import TRANCHE_RISK
 from udfs.tranches import (
     GAUSS_SPREAD,
     GAUSS_UPFRONT,
+    IMPLIED_SPREAD,
+    IMPLIED_UPFRONT,
     RFL2_SPREAD,
     RFL2_UPFRONT,
     RFL3_SPREAD,
@@ -23,45 +32,6 @@ from udfs.tranches import (
     TRANCHE_LOSS,
 )
 
-__all__ = [
-    "BASE_CORR",
-    "BASE_CORR_MAP",
-    "BCLN_COUPON",
-    "BCLN_PRICE",
-    "BCLN_RISK",
-    "BCLN_SIMULATE",
-    "BOOK_EXPLAIN",
-    "BOOK_RISK",
-    "BOOK_SCENARIOS",
-    "CDS_RISK",
-    "CDS_SPREAD",
-    "CDS_SURVIVAL",
-    "CDS_UPFRONT",
-    "COMPOUND_CORR",
-    "FTD_SPREAD",
-    "GAUSS_SPREAD",
-    "GAUSS_UPFRONT",
-    "IMPLIED_CALIBRATE",
-    "IMPLIED_SPREAD",
-    "IMPLIED_UPFRONT",
-    "NTD_IMPLIED",
-    "NTD_RISK",
-    "NTD_SIMULATE",
-    "NTD_SPREAD",
-    "PRICER_ERROR",
-    "PRICER_READ",
-    "PRICER_VERSION",
-    "RFL2_CALIBRATE",
-    "RFL2_SPREAD",
-    "RFL2_UPFRONT",
-    "RFL3_CALIBRATE",
-    "RFL3_SPREAD",
-    "RFL3_UPFRONT",
-    "TRANCHE_BOUNDS",
-    "TRANCHE_FIT",
-    "TRANCHE_LOSS",
-    "TRANCHE_RISK",
-    "ZERO_CURVE",
-]
+__all__ = sorted(FUNCTIONS)
 
 register_with_xlwings()

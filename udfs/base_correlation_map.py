@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from udfs.correlation_inputs import curve_rows, read_correlation, surface_rows
+from udfs.models.gauss import curve_rows, read_correlation, surface_rows
+from udfs.models.terms import read_given_terms
 from udfs.reading import Options, Reading, read_market, read_maturity, with_index
 from udfs.registry import Cell, Example, Rows, udf
-from udfs.tranche_inputs import CURVE_OPTIONS, read_given_terms
-from xl_pricer.errors import InputError, option
+from udfs.tranche_inputs import CURVE_OPTIONS, refuse_one_name
+from xl_pricer import InputError
 from xl_pricer.market.data import Market
 from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.tenor import Maturity
@@ -26,8 +27,7 @@ def _read_markets(
     pools: dict[str, Cell], recovery: Cell, rate: Cell, options: Options
 ) -> list[Market]:
     """Return a market for each argument. The option `names` repeats any that is one spread."""
-    if options["names"] == 1:
-        raise InputError(option("names"), "is 1", "give at least 2, or remove it for large pools")
+    refuse_one_name(options)
     reading, markets, repeated = Reading(options), [], False
     for name, cell in pools.items():
         # What one pool's headings say must not reach the other.

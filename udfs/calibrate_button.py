@@ -6,13 +6,15 @@ from itertools import takewhile
 from typing import Any
 
 from udfs.calibration import FIT_OPTIONS, fit_cells
-from udfs.implied import implied_cells
-from udfs.implied_table import model_rows
+from udfs.models import FITTED_MODELS
+from udfs.models.implied_table import model_rows
+from udfs.models.terms import TERMS, fitted_terms
 from udfs.reading import (
     BP,
     Options,
     Reading,
     is_blank,
+    read_choice,
     read_date,
     read_maturity,
     read_number,
@@ -21,19 +23,15 @@ from udfs.reading import (
 from udfs.reading.terms import term_key
 from udfs.reading.values.cells import rows_of
 from udfs.registry import Cell, Rows
-from udfs.tranche_inputs import PARAMETERS, fitted_terms
 from xl_pricer import InputError
 from xl_pricer.market.tenor import Maturity, maturity_label
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.report import FitReport
-from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "theta1": "θ1", "theta2": "θ2"}
 QUOTE_HEADINGS = ("Maturity", "Attach", "Detach", "Upfront", "Spread", "Weight")
 # What a saved workbook has room for, so neither can grow.
 MOST_QUOTES, MOST_MATURITIES = 40, 6
-_TERMS = (RECOVERY, BASIS)
-_COMMAND = "or fit it with 'xl-pricer calibrate'"
 
 
 def screen_parts(screen: Cell, day: Cell, maturity: Cell, running_bp: Cell) -> dict[str, Rows]:
@@ -52,8 +50,10 @@ def screen_parts(screen: Cell, day: Cell, maturity: Cell, running_bp: Cell) -> d
         strips.setdefault(term_key(end), []).append(replace(quote, maturity=end))
     if len(rows) > MOST_QUOTES or len(strips) > MOST_MATURITIES:
         raise InputError(
-            f"quotes has {len(rows)} quotes of {len(strips)} maturities, but the workbook has room "
-            f"for {MOST_QUOTES} of {MOST_MATURITIES}: cut the screen, {_COMMAND}."
+            "quotes",
+            f"has {len(rows)} quotes of {len(strips)} maturities, but the workbook has room for "
+            f"{MOST_QUOTES} of {MOST_MATURITIES}",
+            "cut the screen, or fit it with 'xl-pricer calibrate'",
         )
     strips = dict(sorted(strips.items()))
     index = _index_terms(list(strips.values()))
@@ -76,10 +76,8 @@ def _of_one_day(rows: Sequence[Quote], day: Cell) -> Sequence[Quote]:
         return rows
     wanted = None if is_blank(day) else read_date(day, "the Market sheet's date")
     if wanted is None or wanted not in days:
-        raise InputError(
-            f"quotes has {len(days)} days, and none is the Market sheet's ({wanted or 'blank'}): "
-            "type one of them there, or paste one day's quotes."
-        )
+        problem = f"has {len(days)} days, and none is the Market sheet's ({wanted or 'blank'})"
+        raise InputError("quotes", problem, "type one of them there, or paste one day's quotes")
     return [quote for quote in rows if quote.date == wanted]
 
 
@@ -93,8 +91,9 @@ def _index_terms(strips: Sequence[Sequence[Quote]]) -> list[str]:
             level = quote.index
             if level is None or level != strip[0].index or quote.index_is_upfront != priced:
                 raise InputError(
-                    f"the {quote.label} quote lacks the index level of the others, but the sheets "
-                    "price one pool: give every quote of a maturity the same, or none."
+                    f"the {quote.label} quote",
+                    "lacks the index level of the others, but the sheets price one pool",
+                    "give every quote of a maturity the same, or none",
                 )
             levels[_text(quote.maturity)] = 100 * (1 - level) if priced else BP * level
     shown, ends = ", ".join(f"{level:.12g}" for level in levels.values()), ", ".join(levels)
@@ -118,24 +117,23 @@ def _table(quotes: Sequence[Quote]) -> Rows:
 
 def fitted_rows(model: str, terms: Sequence[Cell], start: Cell, stability: Cell) -> Rows:
     """The report's row, then the cells to write. `terms` are the arguments of RFL3_CALIBRATE."""
-    if model == "IMPLIED":
-        table, report = implied_cells(*terms)
+    name = read_choice(model, "model", FITTED_MODELS)
+    report, table = fit_cells(name, *terms[:-1], with_start(name, terms[-1], start, stability))
+    if table:
         # The report's row stands for the table's facts and notes.
         return _padded([_remarks(report), *model_rows(table)])
-    held = [*terms[:-1], _held(model, terms[-1], start, stability)]
-    report = fit_cells(model, *held)
-    values = [report.parameters[name] for name in PARAMETERS[model]]
-    values += [getattr(report.terms, name) for name in _TERMS]
+    values = [report.parameters[key] for key in FITTED_MODELS[name].parameters]
+    values += [getattr(report.terms, key) for key in TERMS]
     return _padded([_remarks(report), ["" if x is None else float(x) for x in values]])
 
 
-def _held(model: str, options: Cell, start: Cell, stability: Cell) -> Rows:
-    """The options, with any pull towards the present parameters and fitted terms."""
-    rows = [list(row) for row in rows_of(options)]
-    if is_blank(stability) or not read_number(stability, "Stability", low=0.0):
+def with_start(model: str, options: Cell, start: Cell, stability: Cell) -> Rows:
+    """The options, with any penalty for leaving the present parameters and fitted terms."""
+    rows, count = [list(row) for row in rows_of(options)], len(FITTED_MODELS[model].parameters)
+    if not count or not read_number(stability, "Stability", 0.0, low=0.0):
         return rows
-    present, count = [cell for row in rows_of(start) for cell in row], len(PARAMETERS[model])
-    given = dict(zip(_TERMS, present[count:], strict=False))
+    present = [cell for row in rows_of(start) for cell in row]
+    given = dict(zip(TERMS, present[count:], strict=False))
     fitted = (given.get(key) for key in fitted_terms(Options(options, FIT_OPTIONS)))
     held = takewhile(lambda cell: not is_blank(cell), fitted)
     return [*rows, ["stability", stability], ["start", *present[:count], *held]]

@@ -1,51 +1,37 @@
 """Calibration and implied correlations."""
 
-import datetime
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from itertools import pairwise
 
-from udfs.correlation_inputs import INTERPOLATION, curve_rows, read_curve_kind, surface_rows
-from udfs.fit_inputs import read_falling, read_settings
-from udfs.reading import BP, QUOTE_OPTIONS, Options, is_blank, read_choice, read_quote_set
-from udfs.registry import Cell, Example, Rows, udf
-from udfs.tranche_inputs import (
-    MODELS,
-    PARAMETERS,
-    POOL_OPTIONS,
-    fitted_terms,
-    read_given_terms,
-    read_loadings,
-    read_model,
-    read_terms,
-)
+from udfs.models import FITTED_MODELS, MODELS
+from udfs.models.entry import Fit
+from udfs.models.gauss import curve_rows, surface_rows
+from udfs.models.terms import read_given_terms
+from udfs.reading import BP, QUOTE_OPTIONS, Options, read_choice, read_quote_set
+from udfs.registry import Cell, Example, Rows, named, udf
+from udfs.tranche_inputs import POOL_OPTIONS
+from udfs.tranches import TRANCHE_ARGUMENTS
 from xl_pricer import InputError
 from xl_pricer.tranches.calibration.correlation.implied import (
-    Skew,
     base_correlations,
     compound_correlations,
     implying_seconds,
-    skew,
 )
-from xl_pricer.tranches.calibration.implied.report import report_implied
-from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.quotes.strips import Strip
-from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
-from xl_pricer.tranches.calibration.rfl.fit import calibrate, calibrate_each_day
-from xl_pricer.tranches.calibration.rfl.report import report_loadings
-from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns
-from xl_pricer.tranches.pool_terms import PoolTerms
+from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time
 
 QUOTE_SET_OPTIONS = (*POOL_OPTIONS, *QUOTE_OPTIONS)
-RFL_OPTIONS = ("start", "stability", "shape")
-FIT_OPTIONS = (*QUOTE_SET_OPTIONS, *RFL_OPTIONS)
-_CURVE_OPTIONS = (*QUOTE_SET_OPTIONS, INTERPOLATION)
+# Those that any model's fit takes.
+FIT_OPTIONS = (
+    *QUOTE_SET_OPTIONS,
+    *dict.fromkeys(key for model in FITTED_MODELS.values() for key in model.fit_options),
+)
+_CURVE_OPTIONS = (*QUOTE_SET_OPTIONS, "interpolation")
 _REPORT_OPTIONS = (*_CURVE_OPTIONS, "shape")
 QUOTE_ARGUMENTS = {
-    "model": '"RFL3", "RFL2", "GAUSS" or "IMPLIED".',
+    **TRANCHE_ARGUMENTS,
     "quotes": "A table headed Attach, Detach, Upfront, Spread, and optionally Date, Maturity, "
     "Index, Weight. Where Upfront is filled it is the quote, and Spread is the running coupon.",
-    "params": "The model's parameters, as for its SPREAD function.",
     "credit": "The index spread in bp, or the pool's names; not needed with an Index column.",
 }
 # iTraxx Europe on 16 September 2008, from Messow (2012); its index of 123 bp is implied.
@@ -60,82 +46,12 @@ EXAMPLE_QUOTES = [
 _TERMS = (123, 5, 0.4, 0.0175)
 
 
-def fit_cells(
-    model: Cell,
-    quotes: Cell,
-    credit: Cell = None,
-    maturity: Cell = None,
-    recovery: Cell = None,
-    rate: Cell = None,
-    options: Cell = None,
-) -> FitReport:
-    """Fit "RFL3" or "RFL2" to the cells that its CALIBRATE function takes, and report in full."""
-    chosen = Options(options, FIT_OPTIONS)
-    settings = read_settings(model, chosen)
-    return calibrate(read_quote_set(quotes, credit, maturity, recovery, rate, chosen), settings)
-
-
-def fit_each_date(
-    model: Cell,
-    quotes: Cell,
-    credit: Cell = None,
-    maturity: Cell = None,
-    recovery: Cell = None,
-    rate: Cell = None,
-    options: Cell = None,
-) -> tuple[int, Iterator[tuple[datetime.date | None, FitReport]]]:
-    """Return the number of days, and an iterator that fits them one by one."""
-    chosen = Options(options, FIT_OPTIONS)
-    settings = read_settings(model, chosen, chained=True)
-    table = read_quote_set(quotes, credit, maturity, recovery, rate, chosen)
-    return len(table.days()), calibrate_each_day(table, settings)
-
-
-def skew_cells(
-    model: Cell,
-    quotes: Cell,
-    params: Cell,
-    credit: Cell = None,
-    maturity: Cell = None,
-    recovery: Cell = None,
-    rate: Cell = None,
-    options: Cell = None,
-) -> list[Skew]:
-    """Return a model's base correlations for each day and maturity; blank `params`, the market's.
-
-    Skews are compared on one pool, so a fitted recovery or basis prices the model only.
-    """
-    chosen = Options(options, FIT_OPTIONS)
-    table = read_quote_set(quotes, credit, maturity, recovery, rate, chosen)
-    strips = table.strips(read_terms(chosen))
-    if not is_blank(params):
-        fitted, terms = read_model(model, params, chosen)
-        pairs = zip(strips, table.strips(terms), strict=True)
-        strips = [replace(strip, quotes=own.requoted(fitted).quotes) for strip, own in pairs]
-    return [skew(strip) for strip in strips]
-
-
-def _report(model: Cell, quotes: Cell, params: Cell, *cells: Cell) -> FitReport:
-    """Return how given parameters fit."""
-    credit, maturity, recovery, rate, options = cells
-    chosen, name = Options(options, _REPORT_OPTIONS), read_choice(model, "model", tuple(MODELS))
-
-    def strips(terms: PoolTerms) -> list[Strip]:
-        found = read_quote_set(quotes, credit, maturity, recovery, rate, chosen).strips(terms)
-        check_quotes_time(found, pricing_seconds(found))
-        return found
-
-    if name not in PARAMETERS:
-        chosen.refuse("shape", because=f"{name} has no loadings")
-        other, terms = read_model(name, params, chosen)
-        if terms.periods:
-            table = read_quote_set(quotes, credit, maturity, recovery, rate, chosen)
-            return report_implied(table, other, terms, read_terms(chosen))
-        return report_fit(strips(terms), other, ["try RFL3"])
-    chosen.refuse(INTERPOLATION, because=f"{name} has no base correlation curve")
-    loadings, terms = read_loadings(PARAMETERS[name], params, chosen)
-    freedom = len(loadings.loadings), fitted_terms(chosen), read_falling(chosen)
-    return report_loadings(Unknowns(strips(terms), *freedom), loadings)
+def fit_cells(model: Cell, *cells: Cell) -> Fit:
+    """Fit a model to the six cells that its CALIBRATE function takes."""
+    quotes, credit, maturity, recovery, rate, options = cells
+    entry = FITTED_MODELS[read_choice(model, "model", FITTED_MODELS)]
+    chosen = Options(options, QUOTE_SET_OPTIONS + entry.fit_options)
+    return entry.fit(read_quote_set(quotes, credit, maturity, recovery, rate, chosen), chosen)
 
 
 def _strips_to_imply(chosen: Options, *cells: Cell) -> list[Strip]:
@@ -146,44 +62,41 @@ def _strips_to_imply(chosen: Options, *cells: Cell) -> list[Strip]:
     return strips
 
 
-@udf(
-    "Tranches",
-    arguments=QUOTE_ARGUMENTS,
-    options=FIT_OPTIONS,
-    examples=(Example((EXAMPLE_QUOTES, *_TERMS), "1.1463"),),
-)
-def RFL3_CALIBRATE(
-    quotes: Cell,
-    credit: Cell = None,
-    maturity: Cell = None,
-    recovery: Cell = None,
-    rate: Cell = None,
-    options: Cell = None,
-) -> Rows:
-    """The alpha, beta, gamma, theta1 and theta2 that best fit tranche quotes, by a global search.
-    Check the fit with TRANCHE_FIT."""
-    report = fit_cells("RFL3", quotes, credit, maturity, recovery, rate, options)
-    return [list(report.parameters.values())]
+def _calibrate_function(name: str, example_result: str, doc: str) -> Callable[..., Rows]:
+    """Register and return a model's CALIBRATE function."""
+
+    @udf(
+        "Tranches",
+        arguments=QUOTE_ARGUMENTS,
+        options=QUOTE_SET_OPTIONS + FITTED_MODELS[name].fit_options,
+        examples=(Example((EXAMPLE_QUOTES, *_TERMS), example_result),),
+    )
+    @named(f"{name}_CALIBRATE", doc)
+    def calibrate(
+        quotes: Cell,
+        credit: Cell = None,
+        maturity: Cell = None,
+        recovery: Cell = None,
+        rate: Cell = None,
+        options: Cell = None,
+    ) -> Rows:
+        return fit_cells(name, quotes, credit, maturity, recovery, rate, options).params
+
+    return calibrate
 
 
-@udf(
-    "Tranches",
-    arguments=QUOTE_ARGUMENTS,
-    options=FIT_OPTIONS,
-    examples=(Example((EXAMPLE_QUOTES, *_TERMS), "1.1204"),),
+_BEST = "that best fit tranche quotes, by a global search. Check the fit with TRANCHE_FIT."
+RFL3_CALIBRATE = _calibrate_function(
+    "RFL3", "1.1463", f"The alpha, beta, gamma, theta1 and theta2 {_BEST}"
 )
-def RFL2_CALIBRATE(
-    quotes: Cell,
-    credit: Cell = None,
-    maturity: Cell = None,
-    recovery: Cell = None,
-    rate: Cell = None,
-    options: Cell = None,
-) -> Rows:
-    """The alpha, beta and theta that best fit tranche quotes, by a global search. Check the fit
-    with TRANCHE_FIT."""
-    report = fit_cells("RFL2", quotes, credit, maturity, recovery, rate, options)
-    return [list(report.parameters.values())]
+RFL2_CALIBRATE = _calibrate_function("RFL2", "1.1204", f"The alpha, beta and theta {_BEST}")
+IMPLIED_CALIBRATE = _calibrate_function(
+    "IMPLIED",
+    "-0.04",
+    "A table that holds a model free of arbitrage, fitted to one day's quotes of any maturities. "
+    "Its last rows give the largest miss and any warning.\n\n"
+    "It fits a stressed recovery and each maturity's index basis, unless options give them.",
+)
 
 
 @udf(
@@ -203,7 +116,10 @@ def TRANCHE_FIT(
     options: Cell = None,
 ) -> Rows:
     """A table of each quote, the model's value, the relative error and any warning."""
-    report = _report(model, quotes, params, credit, maturity, recovery, rate, options)
+    chosen, entry = Options(options, _REPORT_OPTIONS), MODELS[read_choice(model, "model", MODELS)]
+    entry.check_options(chosen)
+    table = read_quote_set(quotes, credit, maturity, recovery, rate, chosen)
+    report = entry.report(table, params, chosen)
     general = [*(diagnosis.sentence for diagnosis in report.diagnoses), *report.cautions]
     if report.undetermined:
         general.append(f"The quotes do not determine {', '.join(report.undetermined)}.")
@@ -235,15 +151,16 @@ def BASE_CORR(
     several maturities, after a column of those. A detachment at or above the pool's largest loss
     has none, and no row."""
     chosen = Options(options, _CURVE_OPTIONS)
-    read_curve_kind(chosen)  # The quoted points are the same under each.
+    chosen["interpolation"]  # Only checked: the quoted points are the same under each.
     strips = _strips_to_imply(chosen, quotes, credit, maturity, recovery, rate)
     strips.sort(key=lambda strip: strip.pool.maturity)
     for first, second in pairwise(strips):
         other_day = first.quotes[0].date != second.quotes[0].date
         if other_day or first.pool.maturity == second.pool.maturity:
             raise InputError(
-                f"quotes holds several days or index levels ({first.label}, {second.label}): a "
-                "base correlation curve belongs to one, so give only its rows."
+                "quotes",
+                f"holds several days or index levels ({first.label}, {second.label})",
+                "a base correlation curve belongs to one, so give only its rows",
             )
     if len(strips) == 1:
         return curve_rows(base_correlations(strips[0]))
@@ -252,7 +169,7 @@ def BASE_CORR(
         try:
             curves.append((strip.pool.term, base_correlations(strip)))
         except InputError as error:
-            raise InputError(str(error).replace("quotes", f"quotes for {strip.label}", 1)) from None
+            raise error.about(f"{error.argument} for {strip.label}") from None
     return surface_rows(curves)
 
 

@@ -104,7 +104,7 @@ def udf(
             summary=" ".join(summary.split()),
             notes=notes,
             arguments=tuple(
-                Argument(name, helps[name], _fitted(helps[name]), each.default is not each.empty)
+                Argument(name, helps[name], _shortened(helps[name]), each.default is not each.empty)
                 for name, each in inspect.signature(function).parameters.items()
             ),
             options=options,
@@ -116,7 +116,17 @@ def udf(
     return register
 
 
-def _fitted(text: str) -> str:
+def named(name: str, doc: str) -> Callable[[F], F]:
+    """Give a function that is written once for several models the name and help of one."""
+
+    def rename(function: F) -> F:
+        function.__name__, function.__qualname__, function.__doc__ = name, name, doc
+        return function
+
+    return rename
+
+
+def _shortened(text: str) -> str:
     return textwrap.shorten(text, _LONGEST_HELP, placeholder=" ...", break_on_hyphens=False)
 
 

@@ -1,16 +1,15 @@
 """Bounds on tranches that hold under any model."""
 
 from udfs.calibration import EXAMPLE_QUOTES, QUOTE_ARGUMENTS, QUOTE_SET_OPTIONS
+from udfs.models.terms import read_given_terms
 from udfs.reading import Options, is_blank, read_quote_set, read_running, read_strikes
 from udfs.registry import Cell, Example, Rows, udf
-from udfs.tranche_inputs import read_given_terms
-from udfs.tranches import TRANCHE_ARGUMENTS
 from xl_pricer.tranches.calibration.bounds.tranches import upfront_bounds
 
 
 @udf(
     "Tranches",
-    arguments={**TRANCHE_ARGUMENTS, **QUOTE_ARGUMENTS},
+    arguments=QUOTE_ARGUMENTS,
     options=QUOTE_SET_OPTIONS,
     examples=(Example((0.04, 0.07, EXAMPLE_QUOTES, 500, 123, 5, 0.4, 0.0175), "-0.039300"),),
 )

@@ -10,10 +10,10 @@ import inspect
 from collections.abc import Iterator
 from typing import Any
 
-from udfs.calibrate_button import SYMBOLS, fitted_rows, screen_parts
-from udfs.calibration import FIT_OPTIONS, fit_cells
+from udfs.calibrate_button import SYMBOLS, fitted_rows, screen_parts, with_start
+from udfs.calibration import fit_cells
 from udfs.excel import xlwings_udf
-from udfs.reading import Options, is_blank, read_date, read_number
+from udfs.reading import is_blank, read_choice, read_date
 from udfs.reading.tables.table import Sheet
 from udfs.reading.values.cells import row_is_empty, rows_of
 from udfs.reading.values.dates import SERIAL_OFFSET
@@ -51,9 +51,9 @@ def calibrate_v1(
     with _serials_from_1904(bool(date1904)):
         table = _placed(quotes, first_row, first_column)
         days = "all days" if is_blank(day) else _keep_day(table, day)
-        report = fit_cells(
-            model, table, None, maturity, recovery, rate, _options(options, start, stability)
-        )
+        name = read_choice(model, "model", ("RFL3", "RFL2"))
+        options = with_start(name, options, start, stability)
+        report = fit_cells(name, table, None, maturity, recovery, rate, options).report
     summary = (
         f"Fitted {len(report.quotes)} quotes of {days}: objective {report.objective:.3g}, "
         f"largest error {report.largest_miss:.2%}."
@@ -150,18 +150,9 @@ def _keep_day(table: Sheet, day: Cell) -> str:
         if not row_is_empty(row) and read_date(row[0], table.place(i, 0)) != wanted:
             rows[i] = [None] * len(row)
     if all(map(row_is_empty, rows[1:])):
-        raise InputError(f"Day is {wanted}, but no quote has that date: choose a day in the table.")
+        problem = f"is {wanted}, but no quote has that date"
+        raise InputError("Day", problem, "choose a day in the table")
     return str(wanted)
-
-
-def _options(options: Cell, start: Cell, stability: Cell) -> Rows:
-    rows = [list(row) for row in rows_of(options)]
-    if not is_blank(stability) and read_number(stability, "Stability", low=0.0):
-        present = [cell for row in rows_of(start) for cell in row]
-        if not Options(options, FIT_OPTIONS).is_word(RECOVERY, "fit"):
-            present = present[:-1]
-        rows += [["stability", stability], ["start", *present]]
-    return rows
 
 
 for _call in (calibrate_v1, screen_v2, calibrate_v2, call_1904_v1):

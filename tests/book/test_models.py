@@ -8,7 +8,7 @@ import pytest
 from tests.book.random_book import by_label, random_desk, trade
 from udfs import BOOK_RISK
 from udfs.books import FAILED
-from udfs.implied_table import implied_rows
+from udfs.models.implied_table import implied_rows
 from xl_pricer.market.tenor import Tenor
 from xl_pricer.tranches.models.implied.model import Implied
 from xl_pricer.tranches.models.implied.shape import KNOTS

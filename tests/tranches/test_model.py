@@ -1,4 +1,4 @@
-"""A tranche model that the project has never seen needs nothing but its own class and reader."""
+"""A tranche model that the project has never seen needs nothing but its own class and entry."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -8,7 +8,8 @@ import pytest
 from scipy.special import ndtr, ndtri
 
 from udfs import GAUSS_UPFRONT, TRANCHE_LOSS, TRANCHE_RISK
-from udfs.tranche_inputs import MODELS
+from udfs.models import MODELS
+from udfs.models.entry import Model
 from xl_pricer.market.curves import CreditCurves
 from xl_pricer.market.data import Credit, Market, ZeroRates
 from xl_pricer.tranches.model import Dependence
@@ -43,9 +44,16 @@ class Mixture(Dependence):
         return self.share * TIGHT.shifts(*arguments) + (1 - self.share) * CALM.shifts(*arguments)
 
 
+class MixtureEntry(Model):
+    name = "MIXTURE"
+
+    def read(self, params, options):
+        return Mixture(params), AS_QUOTED
+
+
 @pytest.fixture(autouse=True)
 def registered(monkeypatch):
-    monkeypatch.setitem(MODELS, "MIXTURE", lambda share, options: (Mixture(share), AS_QUOTED))
+    monkeypatch.setitem(MODELS, "MIXTURE", MixtureEntry())
 
 
 def mixed(function):

@@ -10,7 +10,11 @@ import pytest
 
 import udfs
 import workbooks
-from udfs.calibration import fit_cells, fit_each_date, skew_cells
+from udfs.calibration import FIT_OPTIONS, fit_cells
+from udfs.models import MODELS
+from udfs.models.terms import read_terms
+from udfs.reading import Options, read_quote_set
+from workbooks.commands.fit_picture import skews
 from xl_pricer import InputError
 from xl_pricer.time_limit import EXCEL_SECONDS, time_limit
 
@@ -39,6 +43,23 @@ def quoted(params, index, maturity=5, options=None, strikes=(0, 0.03, 0.06, 0.09
     return [[0, strikes[1], upfront, 500], *([a, d, None, s] for a, d, s in rest)]
 
 
+def fit_report(model, quotes, credit=None, maturity=None, recovery=None, rate=None, options=None):
+    return fit_cells(model, quotes, credit, maturity, recovery, rate, options).report
+
+
+def daily_reports(model, quotes, options=None):
+    chosen = Options(options, FIT_OPTIONS)
+    fits = MODELS[model].fit_each_day(read_quote_set(quotes, *TERMS, chosen), chosen)
+    return [fit.report for _, fit in fits]
+
+
+def rfl3_skews(quotes, params, options=None):
+    """With no `params`, the market's."""
+    chosen = Options(options, FIT_OPTIONS)
+    fitted = params and MODELS["RFL3"].read(params, chosen)
+    return skews(read_quote_set(quotes, *TERMS, chosen), read_terms(chosen), fitted)
+
+
 def worst(report):
     return max(abs(quote.error) for quote in report.quotes)
 
@@ -62,11 +83,11 @@ def test_the_best_known_fits_are_reached(model, quotes, objective, at):
 
 
 def test_a_present_day_strip_fits():
-    assert worst(fit_cells("RFL3", RECENT, None, 5, 0.4, 0.02417)) < 0.005
+    assert worst(fit_report("RFL3", RECENT, None, 5, 0.4, 0.02417)) < 0.005
 
 
 def test_the_report_says_that_2007_leaves_alpha_open():
-    report = fit_cells("RFL3", CALM, *TERMS)
+    report = fit_report("RFL3", CALM, *TERMS)
     assert (report.undetermined, report.warnings) == (("alpha",), ())
     assert report.regime_probabilities[0] == pytest.approx(0.00107, abs=1e-5)
     table = udfs.TRANCHE_FIT("RFL3", CALM, list(report.parameters.values()), *TERMS)
@@ -75,8 +96,8 @@ def test_the_report_says_that_2007_leaves_alpha_open():
 
 def test_row_order_moves_neither_the_fit_nor_the_reports_rows():
     turned = [CRISIS[0], *CRISIS[:0:-1]]
-    report = fit_cells("RFL2", turned, *TERMS)
-    assert report.parameters == fit_cells("RFL2", CRISIS, *TERMS).parameters
+    report = fit_report("RFL2", turned, *TERMS)
+    assert report.parameters == fit_report("RFL2", CRISIS, *TERMS).parameters
     assert [fit.quote.detach for fit in report.quotes] == [0.22, 0.12, 0.09, 0.06, 0.03]
 
 
@@ -98,7 +119,7 @@ def test_a_joint_fit_over_days_and_maturities_obeys_the_weights():
     ]
     rows[2][3], rows[2][7] = 2 * rows[2][3], 0
     table = [[*HEADER, "Date", "Maturity", "Index", "Weight"], *rows]
-    report = fit_cells("RFL3", table, rate=0.02)
+    report = fit_report("RFL3", table, rate=0.02)
     assert list(report.parameters.values()) == pytest.approx(MODEL, abs=1e-6)
     assert report.quotes[2].error == pytest.approx(-0.5)
     assert report.warnings == ()
@@ -107,7 +128,7 @@ def test_a_joint_fit_over_days_and_maturities_obeys_the_weights():
 @pytest.mark.parametrize("options", ["names=40", "valuation_date=2025-03-28", "index_bp=70"])
 def test_fits_are_exact_on_the_pricer_that_the_options_choose(options):
     table = [HEADER, *quoted(MODEL, 90, options=options)]
-    assert worst(fit_cells("RFL3", table, 90, 5, 0.4, 0.02, options)) < 1e-7
+    assert worst(fit_report("RFL3", table, 90, 5, 0.4, 0.02, options)) < 1e-7
 
 
 def test_a_dated_maturity_makes_the_rows_date_its_valuation_date():
@@ -131,22 +152,22 @@ def test_start_chooses_among_equally_good_fits_and_stability_holds_to_it():
     strikes, start = (0, 0.03, 0.06, 0.12), "start=1.2,0.6,0.4,-1.9,-0.9"
     table = [HEADER, *quoted(MODEL, 80, strikes=strikes)]
     assert udfs.RFL3_CALIBRATE(table, 80, 5, 0.4, 0.02, start)[0] == pytest.approx(MODEL)
-    assert fit_cells("RFL3", CRISIS, *TERMS, "start=0.1,0.1,0.9,1,2").objective < 0.000286
-    fits = [fit_cells("RFL3", CRISIS, *TERMS, f"{start}; stability={s}") for s in (0.01, 1, 1e6)]
+    assert fit_report("RFL3", CRISIS, *TERMS, "start=0.1,0.1,0.9,1,2").objective < 0.000286
+    fits = [fit_report("RFL3", CRISIS, *TERMS, f"{start}; stability={s}") for s in (0.01, 1, 1e6)]
     distances = [math.dist(fit.parameters.values(), MODEL) for fit in fits]
     assert distances[0] > distances[1] > 1e-4 > distances[2]
 
 
 def test_each_date_fits_alone_unless_stability_chains_the_days():
-    count, days = fit_each_date("RFL2", BOTH, *TERMS)
-    assert count == 2
-    assert [fit for _, fit in days] == [fit_cells("RFL2", day, *TERMS) for day in (CALM, CRISIS)]
-    first, second = (fit for _, fit in fit_each_date("RFL2", BOTH, *TERMS, "stability=1e9")[1])
+    assert daily_reports("RFL2", BOTH) == [
+        fit_report("RFL2", day, *TERMS) for day in (CALM, CRISIS)
+    ]
+    first, second = daily_reports("RFL2", BOTH, "stability=1e9")
     assert second.parameters == pytest.approx(first.parameters, abs=1e-4)
 
 
 def test_losses_that_do_not_add_up_are_named():
-    report = fit_cells("RFL3", [HEADER, *quoted(MODEL, 90)], 70, 5, 0.4, 0.02)
+    report = fit_report("RFL3", [HEADER, *quoted(MODEL, 90)], 70, 5, 0.4, 0.02)
     assert "do not add up to the index" in report.warnings[0]
 
 
@@ -158,10 +179,10 @@ def test_a_senior_quote_out_of_reach_is_reported_with_its_cap():
     assert row[2:4] == ["", ""]
     with pytest.raises(InputError) as refusal:
         udfs.BASE_CORR(table, *terms)
-    for text in (row[4], str(refusal.value), fit_cells("RFL3", table, *terms).warnings[0]):
+    for text in (row[4], str(refusal.value), fit_report("RFL3", table, *terms).warnings[0]):
         assert "out of reach" in text
         assert cap in text
-    assert worst(fit_cells("RFL3", table, *terms, "stressed_recovery=0")) < 1e-8
+    assert worst(fit_report("RFL3", table, *terms, "stressed_recovery=0")) < 1e-8
     rho = udfs.COMPOUND_CORR(table, *terms, "stressed_recovery=0")[1][2]
     spread = udfs.GAUSS_SPREAD(0.3, 1, 148, rho, *terms[1:], "stressed_recovery=0")
     assert spread == pytest.approx(120)
@@ -199,9 +220,9 @@ def test_a_mezzanine_tranche_has_two_compound_correlations_or_none():
 
 def test_an_exact_fit_has_the_markets_skew():
     params = udfs.RFL3_CALIBRATE(CALM, *TERMS)
-    [market], [model] = (skew_cells("RFL3", CALM, cells, *TERMS) for cells in (None, params))
+    [market], [model] = (rfl3_skews(CALM, cells) for cells in (None, params))
     assert model.correlations == pytest.approx(market.correlations, abs=1e-8)
-    [broken] = skew_cells("RFL3", [*CALM[:2], *CALM[3:]], None, *TERMS)
+    [broken] = rfl3_skews([*CALM[:2], *CALM[3:]], None)
     assert math.isnan(broken.correlations[-1])
 
 
@@ -226,7 +247,7 @@ def test_bad_input_is_explained(function, quotes, options, words):
 
 
 def test_an_upfront_below_all_its_coupons_is_flagged_and_spoils_no_other_quote():
-    report = fit_cells("RFL3", [*CALM, ["2007-06-20", 0.6, 1, -0.2, 100, 20.5]], *TERMS)
+    report = fit_report("RFL3", [*CALM, ["2007-06-20", 0.6, 1, -0.2, 100, 20.5]], *TERMS)
     assert "out of reach" in report.quotes[-1].note
     assert max(abs(quote.error) for quote in report.quotes[:-1]) < 1e-6
 

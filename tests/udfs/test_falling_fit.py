@@ -9,8 +9,18 @@ import udfs
 from benchmarks.stable_fit import REGULARISED, largest_moves, real_strips
 from tests.reference import table
 from tests.tranches.calibration.synthetic import hard_strip
-from tests.udfs.test_calibration import CALM, CRISIS, HEADER, MODEL, TERMS, quoted, worst
-from udfs.calibration import fit_cells, fit_each_date, skew_cells
+from tests.udfs.test_calibration import (
+    CALM,
+    CRISIS,
+    HEADER,
+    MODEL,
+    TERMS,
+    daily_reports,
+    fit_report,
+    quoted,
+    rfl3_skews,
+    worst,
+)
 from workbooks.commands.fit_output import fit_json
 from xl_pricer import InputError
 from xl_pricer.tranches.calibration.rfl.fit import calibrate
@@ -75,10 +85,10 @@ def test_the_row_reprices_its_quotes_under_the_same_options(options):
 )
 def test_a_basis_is_recovered_in_any_shape(name, model, pool):
     quotes = [HEADER, *quoted(model, 90 * 1.06, options=pool)]
-    fit = fit_cells(name, quotes, 90, 5, 0.4, 0.02, f"index_basis=fit; {pool}")
+    fit = fit_report(name, quotes, 90, 5, 0.4, 0.02, f"index_basis=fit; {pool}")
     assert worst(fit) < 1e-6
     assert list(fit.parameters.items())[-1] == ("index_basis", pytest.approx(0.06, abs=1e-5))
-    given = fit_cells(name, quotes, 90, 5, 0.4, 0.02, f"index_basis=6%; {pool}")
+    given = fit_report(name, quotes, 90, 5, 0.4, 0.02, f"index_basis=6%; {pool}")
     assert worst(given) < 1e-6 and "index_basis" not in given.parameters
 
 
@@ -89,7 +99,7 @@ def test_a_fitted_recovery_may_pass_the_lowest_names_in_a_seasoned_pool():
     model, strikes = [0.9, 0.5, 0.45, -1.8, -1.3], (0, 0.15, 0.25, 0.35, 1)
     quotes = [HEADER, *quoted(model, pool, 2, "stressed_recovery=0.3", strikes)]
     terms = (pool, 2, 0.4, 0.02)
-    fit = fit_cells("RFL3", quotes, *terms, OPTIONS)
+    fit = fit_report("RFL3", quotes, *terms, OPTIONS)
     assert worst(fit) < 0.002 and fit.stressed_recovery > 0.2
     rows = udfs.TRANCHE_FIT("RFL3", quotes, list(fit.parameters.values()), *terms, FITTED)
     assert [row[5] for row in rows[1:]] == pytest.approx([quote.error for quote in fit.quotes])
@@ -102,7 +112,7 @@ def test_the_best_falling_rfl2_fit_is_reached():
 
 @pytest.mark.parametrize("model", [[0.3, 0.5, 0.8, -2, -1], [0.97, 0.97, 0.97, -2, -1]])
 def test_the_shape_holds_against_quotes_that_ask_for_another(model):
-    fit = fit_cells("RFL3", [HEADER, *quoted(model, 90)], 90, 5, 0.4, 0.02, "shape=falling")
+    fit = fit_report("RFL3", [HEADER, *quoted(model, 90)], 90, 5, 0.4, 0.02, "shape=falling")
     assert (np.diff(fit.loadings.loadings) <= 0).all() and fit.loadings.idiosyncratic >= 0.5
 
 
@@ -112,14 +122,14 @@ def test_a_start_replaces_the_plain_model():
     start = f"start={','.join(map(str, row))}"
     [params] = udfs.RFL3_CALIBRATE(quotes, 90, 5, 0.4, 0.02, f"{OPTIONS}; {start}")
     assert params == pytest.approx(row, abs=1e-6)
-    days = fit_each_date("RFL3", [*CRISIS, *CALM[1:]], *TERMS, f"{OPTIONS}; stability=1e9")[1]
-    first, second = (fit.parameters for _, fit in days)
+    days = daily_reports("RFL3", [*CRISIS, *CALM[1:]], f"{OPTIONS}; stability=1e9")
+    first, second = (fit.parameters for fit in days)
     assert second == pytest.approx(first, abs=1e-4)
 
 
 def test_the_skew_of_a_fitted_basis_is_the_markets():
     params = udfs.RFL3_CALIBRATE(CALM, *TERMS, OPTIONS)
-    [market], [model] = (skew_cells("RFL3", CALM, row, *TERMS, OPTIONS) for row in (None, params))
+    [market], [model] = (rfl3_skews(CALM, row, OPTIONS) for row in (None, params))
     assert model.correlations == pytest.approx(market.correlations, abs=1e-3)
 
 
@@ -131,7 +141,7 @@ def test_the_skew_of_a_fitted_basis_is_the_markets():
     ],
 )
 def test_a_plain_fit_blames_the_quotes_and_warns_of_its_parameters(day, miss, cure, oddity):
-    fit = fit_cells("RFL3", hard_strip(day), *HARD)
+    fit = fit_report("RFL3", hard_strip(day), *HARD)
     params = list(fit.parameters.values())
     note = udfs.TRANCHE_FIT("RFL3", hard_strip(day), params, *HARD)[1][-1]
     for text in (" ".join(fit.warnings), note):
@@ -141,7 +151,7 @@ def test_a_plain_fit_blames_the_quotes_and_warns_of_its_parameters(day, miss, cu
 
 
 def test_a_fits_own_basis_is_not_held_against_the_quotes():
-    fit = fit_cells("RFL3", table("hard_strips")[:16], *HARD, OPTIONS)
+    fit = fit_report("RFL3", table("hard_strips")[:16], *HARD, OPTIONS)
     [diagnosis] = fit.diagnoses
     assert diagnosis.least_miss < 0.01 and "fit each alone" in fit.warnings[0]
 

@@ -156,7 +156,7 @@ def test_an_index_basis_multiplies_every_hazard():
     assert RFL3_SPREAD(0.03, 0.06, 100, [*MODEL, 0.1, 0.08], options=fitted) == pytest.approx(
         RFL3_SPREAD(0.03, 0.06, 108, MODEL, options="stressed_recovery=0.1")
     )
-    with pytest.raises(InputError, match="stressed_recovery=fit and index_basis=fit"):
+    with pytest.raises(InputError, match="stressed_recovery=fit and option index_basis=fit"):
         RFL3_SPREAD(0.03, 0.06, 100, [*MODEL, 0.1, 0.08])
     with pytest.raises(InputError, match="index_basis is 5, .* 5%"):
         GAUSS_SPREAD(0.03, 0.06, 100, 0.3, options="index_basis=5")

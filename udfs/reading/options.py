@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
-from udfs.reading.option_table import OPTIONS, list_items
-from udfs.reading.ranges import read_vector
+from udfs.reading.option_table import OPTIONS
 from udfs.reading.values import scalars
 from udfs.reading.values.cells import (
     Cell,
@@ -142,10 +141,6 @@ class Options:
         """Tell whether the key is set to this lower-case word, in place of a number."""
         value = self.cells.get(key)
         return isinstance(value, str) and value.strip().lower() == word
-
-    def vector(self, key: str) -> list[float] | None:
-        """Return numbers written as 1.2,0.46,0.4 or in the cells beside the key."""
-        return read_vector(list_items(self.cells[key]), option(key)) if key in self else None
 
 
 def _valid(keys: Sequence[str]) -> str:

@@ -3,24 +3,17 @@
 import datetime
 import json
 import textwrap
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from udfs.calibration import FIT_OPTIONS, RFL_OPTIONS, fit_each_date
-from udfs.reading import Options
-from workbooks.commands.calibrate_job import (
-    FLAGS,
-    IMPLIED,
-    Fit,
-    Job,
-    options_as_flags,
-    progress,
-    read_job,
-)
+from udfs.calibration import FIT_OPTIONS
+from udfs.models import FITTED_MODELS
+from udfs.models.entry import Fit, FittedModel
+from workbooks.commands.calibrate_job import Job, progress, read_job
 from workbooks.commands.fit_output import WIDTH, fit_json, fit_text, history_text
+from workbooks.commands.flags import flags_of, option_flags, spelt_as
 from workbooks.commands.warm_up import compile_notice
 from workbooks.output import require_writable, write_whole
 from xl_pricer import InputError
@@ -32,23 +25,16 @@ def _flag(name: str, metavar: str, text: str, **settings: Any) -> Any:
     return click.option(name, metavar=metavar, help=text, **settings)
 
 
-def _option_flags(keys: Iterable[str]) -> Any:
-    def add(function: Any) -> Any:
-        for key in reversed(list(keys)):
-            function = _flag(*FLAGS[key])(function)
-        return function
-
-    return add
-
-
 _PATH = click.Path(path_type=Path)
+# --index stands for index_bp, and for `credit` if there are no names.
+_FLAGS = flags_of(FIT_OPTIONS) | {"index_bp": "--index"}
 
 
 @click.command("calibrate")
 @click.argument("file", type=_PATH)
 @click.option(
     "--model",
-    type=click.Choice(["rfl3", "rfl2", "implied"], case_sensitive=False),
+    type=click.Choice([name.lower() for name in FITTED_MODELS], case_sensitive=False),
     default="rfl3",
     help="Three regimes (the default), two, or the implied model, which fits several maturities.",
 )
@@ -56,9 +42,9 @@ _PATH = click.Path(path_type=Path)
 @_flag("--maturity", "YEARS", "Years, a tenor or a date, for rows that have none. Default 5.")
 @_flag("--recovery", "FRACTION", "Default 0.4.")
 @_flag("--rate", "RATE|FILE", "Continuously compounded, default 0; or a file that holds a curve.")
-@_option_flags(["valuation_date"])
+@option_flags(["valuation_date"])
 @_flag("--credit", "FILE", "The names of a finite pool; --index scales them.", type=_PATH)
-@_option_flags(key for key in FLAGS if key != "valuation_date")
+@option_flags(key for key in FIT_OPTIONS if key not in ("index_bp", "valuation_date"))
 @_flag("--sheet", "NAME", "The sheet of FILE that holds the quotes, if several do.")
 @_flag("--credit-sheet", "NAME", "The same for --credit.")
 @_flag("--rate-sheet", "NAME", "The same for --rate.")
@@ -80,59 +66,45 @@ def command(
     and Weight; or a screen, with tranches across. Spreads are in basis points; all else is a
     fraction, or has a % sign.
     """
-    with options_as_flags():
-        _run(model.upper(), read_job(**flags), each_date, as_json, plot, force)
-
-
-def _run(
-    model: str, job: Job, each_date: bool, as_json: bool, plot: Path | None, force: bool
-) -> None:
-    if each_date and job.quotes[0].date is None:
-        raise InputError(
-            f"--each-date needs a Date column, and {job.source.name} has none: add one."
-        )
-    if plot is not None:
-        if plot.suffix.lower() not in (".png", ""):
-            raise InputError(f"--plot is {plot}, but the picture is a PNG: end its name in .png.")
-        require_writable(plot, force=force)
-    with compile_notice():
-        fits = _fit(model, job, each_date)
+    entry = FITTED_MODELS[model.upper()]
+    with spelt_as(_FLAGS), compile_notice():
+        job = read_job(**flags)
+        if plot is not None:
+            if plot.suffix.lower() not in (".png", ""):
+                problem = f"is {plot}, but the picture is a PNG"
+                raise InputError("--plot", problem, "end its name in .png")
+            require_writable(plot, force=force)
+        fits = _fit(entry, job, each_date)
         if plot is not None:
             from workbooks.commands.fit_picture import draw
 
-            picture = draw(model, job, fits)
-    if plot is not None:
-        write_whole(plot, picture, force=force)
+            write_whole(plot, draw(entry, job, fits), force=force)
     if as_json:
         results = [
-            {**({"date": str(day)} if day else {}), "model": model, "settings": job.settings}
+            {**({"date": str(day)} if day else {}), "model": entry.name, "settings": job.settings}
             | fit_json(fit.report, fit.table)
             for day, fit in fits.items()
         ]
         click.echo(json.dumps(results if each_date else results[0], indent=2))
     else:
-        click.echo(_report(model, job, fits))
+        click.echo(_report(entry.name, job, fits))
     if plot is not None:
         click.echo(f"Wrote {plot.absolute()}", err=True)
 
 
-def _fit(model: str, job: Job, each_date: bool) -> Fits:
-    if model == IMPLIED:
-        Options(job.options, FIT_OPTIONS).refuse(*RFL_OPTIONS, because="IMPLIED has no loadings")
-    days = job.days
-    if not each_date:
-        if model == IMPLIED and len(days) > 1:
-            raise InputError(
-                f"{job.source.name} holds {len(days)} days, and the implied model belongs to one: "
-                "choose it with --date, or add --each-date."
-            )
-        return {None: job.fit(model)}
-    if model == IMPLIED:
-        fits = ((day, job.on(day).fit(model)) for day in days)
-    else:
-        reports = fit_each_date(model, job.quotes, *job.terms)[1]
-        fits = ((day, Fit(report)) for day, report in reports)
-    return dict(progress(fits, len(days), f"Fitting {model}", always=True))
+def _fit(model: FittedModel, job: Job, each_date: bool) -> Fits:
+    model.check_options(job.options)
+    days = [day for day, _ in job.quotes.days()]
+    if each_date:
+        if None in days:
+            problem = f"needs a Date column, and {job.source.name} has none"
+            raise InputError("--each-date", problem, "add one")
+        fits = model.fit_each_day(job.quotes, job.options)
+        return dict(progress(fits, len(days), f"Fitting {model.name}", always=True))
+    if len(days) > 1 and not model.spans_days:
+        problem = f"holds {len(days)} days, and a fit of {model.name} belongs to one"
+        raise InputError(job.source.name, problem, "choose it with --date, or add --each-date")
+    return {None: model.fit(job.quotes, job.options)}
 
 
 def _report(model: str, job: Job, fits: Fits) -> str:

@@ -7,7 +7,9 @@ from pathlib import Path
 import click
 
 import udfs
-from udfs.calibration import fit_each_date
+from udfs.calibration import FIT_OPTIONS
+from udfs.models import FITTED_MODELS
+from udfs.reading import Options, read_quote_set
 from udfs.reading.table_files import open_quotes
 from workbooks.addin.package import WORKBOOK_NAME
 from workbooks.builder import workbook_bytes
@@ -44,9 +46,11 @@ def command(out: Path, force: bool) -> None:
         require_writable(path, force=force)
     _say(_SOURCE)
     with compile_notice():
-        terms = "RFL3", open_quotes(_QUOTES), None, _MATURITY, _RECOVERY, _RATE
-        fits = fit_each_date(*terms, f"shape=falling; {_FITTED}")[1], fit_each_date(*terms)[1]
-        for (day, report), (_, paper) in zip(*fits, strict=True):
+        model, plain = FITTED_MODELS["RFL3"], Options(None, FIT_OPTIONS)
+        regularised = Options(f"shape=falling; {_FITTED}", FIT_OPTIONS)
+        quotes = read_quote_set(open_quotes(_QUOTES), None, _MATURITY, _RECOVERY, _RATE, plain)
+        for day, part in quotes.days():
+            report, paper = model.fit(part, regularised).report, model.fit(part, plain).report
             click.echo(f"\n{fit_text(report, f'RFL3 on {day}')}")
             click.echo("\nBeside the paper's plain fit, without those options\n")
             click.echo(comparison_text({"Five parameters": paper, "Regularised": report}))

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from udfs.implied_table import model_rows
+from udfs.models.implied_table import model_rows
 from udfs.reading import BP
 from udfs.registry import Rows
 from xl_pricer.tranches.calibration.quotes.quote import Quote

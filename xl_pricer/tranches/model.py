@@ -1,7 +1,7 @@
 """What pricing and risk ask of a tranche model.
 
 To add one, subclass `Dependence` in a file under `models/`, or `TrancheModel` if it prices each
-strike in its own way, and name its reader in `udfs.tranche_inputs.MODELS`.
+strike in its own way, and give it an entry in `udfs.models.MODELS`.
 """
 
 import math

@@ -11,7 +11,7 @@ READERS = {
     "quotes": reading.read_quotes,
     "rate": reading.read_rates,
     "maturity": reading.read_maturity,
-    "options": lambda cell: reading.Options(cell, ("x", "name")).vector("x"),
+    "options": lambda cell: reading.Options(cell, ("start", "names"))["start"],
     "strikes": lambda cell: reading.read_strikes(cell, cell),
     "params": lambda cell: reading.read_vector(cell, "params", ("a", "b", "c")),
     "matrix": lambda cell: reading.read_matrix(cell, "matrix"),

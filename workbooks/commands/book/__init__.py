@@ -12,6 +12,7 @@ from workbooks.commands.book.files import read_files
 from workbooks.commands.book.report import Report
 from workbooks.commands.book.sheets import workbook_bytes
 from workbooks.commands.book.workers import on_cluster, on_this_machine
+from workbooks.commands.flags import flags_of, option_flags, spelt_as
 from workbooks.commands.warm_up import compile_notice
 from workbooks.output import require_writable, write_whole
 from xl_pricer import InputError
@@ -35,9 +36,7 @@ _PATH = click.Path(path_type=Path)
     help="The workbook to write; by default book_results.xlsx.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@click.option("--recovery", metavar="FRACTION", help="For names that have none. Default 0.4.")
-@click.option("--rate", metavar="FRACTION", help="Continuously compounded. Default 0.")
-@click.option("--valuation-date", metavar="DATE", help="Price under the market's conventions.")
+@option_flags(("recovery", "rate", "valuation_date"))
 @click.option("--force", is_flag=True, help="Replace the workbook if it exists.")
 def command(
     file: Path, scenarios: Path | None, out: Path, scheduler: str | None, force: bool, **flags: Any
@@ -49,17 +48,20 @@ def command(
     are, and the exit status is 1.
     """
     if out.suffix.lower() != ".xlsx":
-        raise InputError(f"--out is {out}, but the result is a workbook: end its name in .xlsx.")
+        problem = f"is {out}, but the result is a workbook"
+        raise InputError("--out", problem, "end its name in .xlsx")
     if out.exists() and any(
         each and each.exists() and out.samefile(each) for each in (file, scenarios)
     ):
-        raise InputError(f"--out is {out}, which holds the input: choose another name.")
+        raise InputError("--out", f"is {out}, which holds the input", "choose another name")
     require_writable(out, force=force)
-    book, moves, settings = read_files(file, scenarios, flags)
+    with spelt_as(flags_of(key for key, value in flags.items() if value is not None)):
+        book, moves, settings = read_files(file, scenarios, flags)
     if len(book.labels) * len(moves) > _MOST_CELLS:
         raise InputError(
-            f"{len(book.labels):,} trades under {len(moves):,} scenarios are more than the "
-            f"{_MOST_CELLS:,} figures that one workbook takes: run fewer scenarios at a time."
+            f"{len(book.labels):,} trades under {len(moves):,} scenarios",
+            f"are more than the {_MOST_CELLS:,} figures that one workbook takes",
+            "run fewer scenarios at a time",
         )
     workers = (
         contextlib.nullcontext(on_this_machine) if scheduler is None else on_cluster(scheduler)

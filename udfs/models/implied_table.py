@@ -69,10 +69,9 @@ def read_implied(params: Cell, today: datetime.date | None) -> tuple[Implied, Po
         at = _LABELS.index(label)
         for j in range(1 + size, len(rows[at])):
             if not is_blank(rows[at][j]):
-                raise InputError(
-                    f"params row {at + 1}, column {j + 1} ({label}) is {shown(rows[at][j])}, where "
-                    "the table has nothing: clear that cell."
-                )
+                place = f"params row {at + 1}, column {j + 1} ({label})"
+                problem = f"is {shown(rows[at][j])}, where the table has nothing"
+                raise InputError(place, problem, "clear that cell")
         places = (f"params row {at + 1}, column {j + 2} ({label})" for j in range(size))
         return list(map(read, rows[at][1:], places))
 
@@ -82,7 +81,7 @@ def read_implied(params: Cell, today: datetime.date | None) -> tuple[Implied, Po
     (recovery,) = line(_RECOVERY, _read_recovery, 1)
     slopes = [line(s, lambda c, at: read_number(c, at, low=0.0, high=MOST_SLOPE)) for s in _SLOPES]
     if 0 < levels.count(None) < count:
-        raise InputError(f"params row 3 ({_INDEX}) is partly blank: fill all its cells, or none.")
+        raise InputError(f"params row 3 ({_INDEX})", "is partly blank", "fill every cell, or none")
     periods = tuple(map(Period, _in_order(ends, today), bases, levels))
     terms = PoolTerms(recovery, krekel=recovery is None, periods=periods)
     return Implied(tuple(zip(*slopes, strict=True))), terms
@@ -106,17 +105,17 @@ def _text(cell: Cell, place: str) -> str:
 def _check_labels(rows: Grid) -> None:
     for at, label in enumerate(_LABELS):
         if at >= len(rows):
-            raise InputError(f"params ends before its row {shown(label)}: {_REMEDY}.")
+            raise InputError("params", f"ends before its row {shown(label)}", _REMEDY)
         place = f"params row {at + 1}, column 1"
         if _text(rows[at][0], place) != _text(label, place):
-            raise InputError(f"{place} is {shown(rows[at][0])}, not {shown(label)}: {_REMEDY}.")
+            raise InputError(place, f"is {shown(rows[at][0])}, not {shown(label)}", _REMEDY)
 
 
 def _period_count(header: Sequence[Cell]) -> int:
     found = [_text(cell, "params row 1") for cell in header[1:] if not is_blank(cell)]
     if 0 < len(found) <= MAX_PERIODS and found == [_text(h, "") for h in _headings(len(found))]:
         return len(found)
-    raise InputError(f"params lacks the column of a period, or has them out of order: {_REMEDY}.")
+    raise InputError("params", "lacks the column of a period, or has them out of order", _REMEDY)
 
 
 def _read_recovery(cell: Cell, place: str) -> float | None:
@@ -134,8 +133,7 @@ def _in_order(ends: list[Maturity], today: datetime.date | None) -> list[Maturit
     dates = [float(end.toordinal()) for end in ends if isinstance(end, datetime.date)]
     keys = dates or [simple_years(end, "a maturity of params") for end in ends]
     if len(keys) < len(ends) or any(a >= b for a, b in pairwise(keys)):
-        raise InputError(
-            f"params row 2 ({_MATURITY}) has {', '.join(map(maturity_label, ends))}: give rising "
-            "maturities, all dates or all tenors."
-        )
+        problem = f"has {', '.join(map(maturity_label, ends))}"
+        remedy = "give rising maturities, all dates or all tenors"
+        raise InputError(f"params row 2 ({_MATURITY})", problem, remedy)
     return ends

@@ -2,29 +2,39 @@
 
 from collections.abc import Hashable, Sequence
 
+from udfs.models.entry import Model
+from udfs.models.terms import read_given_terms
 from udfs.reading import Options, read_base_correlations
 from udfs.reading.terms import term_key
 from udfs.registry import Cell, Rows
 from xl_pricer.market.tenor import Maturity, Tenor
+from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.models.base_correlation import BaseCorrelation
 from xl_pricer.tranches.models.base_correlation_surface import BaseCorrelationSurface
 from xl_pricer.tranches.models.loadings import Loadings
 from xl_pricer.tranches.models.loss_interpolation import LossInterpolation
+from xl_pricer.tranches.pool_terms import PoolTerms
 
-INTERPOLATION = "interpolation"
 _CURVES = {"linear": BaseCorrelation, "loss": LossInterpolation}
 
 
-def read_curve_kind(options: Options) -> type[BaseCorrelation]:
-    """Return the kind of curve that the option `interpolation` names."""
-    return _CURVES[options.choice(INTERPOLATION, tuple(_CURVES), "linear")]
+class Gauss(Model):
+    """It has no search: BASE_CORR bootstraps its curve from the quotes."""
+
+    name = "GAUSS"
+    options = ("interpolation",)
+    columns = ("maturity", "detach", "corr")
+
+    def read(self, params: Cell, options: Options) -> tuple[TrancheModel, PoolTerms]:
+        terms = read_given_terms(options, "GAUSS has no fitted parameters")
+        return read_correlation(params, options), terms
 
 
 def read_correlation(
     params: Cell, options: Options
 ) -> Loadings | BaseCorrelation | BaseCorrelationSurface:
     """Return the model. One correlation is a copula, which no interpolation changes."""
-    kind, given = read_curve_kind(options), read_base_correlations(params)
+    kind, given = _CURVES[options["interpolation"]], read_base_correlations(params)
     if not given.detachments:
         return Loadings.gaussian(given.correlations[0])
     points = list(zip(given.detachments, given.correlations, strict=True))
