@@ -12,9 +12,13 @@ LAYERS = """
     workbooks.commands
     workbooks
     udfs
+    udfs.reading.book
     udfs.reading
     udfs.reading.files
     udfs.reading.tables
+    udfs.reading.options
+    udfs.reading.option_table
+    udfs.reading.ranges
     udfs.reading.values
     xl_pricer.book
     xl_pricer.simulation

@@ -30,9 +30,6 @@ def _read_markets(
     refuse_one_name(options)
     reading, markets, repeated = Reading(options), [], False
     for name, cell in pools.items():
-        # What one pool's headings say must not reach the other.
-        used, reading = reading.used, Reading(options)
-        reading.used = used
         read = partial(read_market, cell, recovery, rate, reading=reading, credit_name=name)
         market = read(options.updated({"names": None}))
         if "names" in options and len(market.credit) == 1:

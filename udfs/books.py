@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from udfs.book_inputs.markets import Markets, settings_of
-from udfs.book_inputs.scenarios import read_scenarios
-from udfs.book_inputs.trades import BookReader
+from udfs.book_inputs import BookReader
 from udfs.reading import MARKET_OPTIONS, Options, is_blank
+from udfs.reading.book.markets import Markets
+from udfs.reading.book.scenarios import read_scenarios
 from udfs.registry import Cell, Example, Rows, udf
-from xl_pricer import InputError
 from xl_pricer.book.contract import Book, Figures
 from xl_pricer.book.explain import EXPLAIN_PRICES, PARTS, explain
 from xl_pricer.book.risk import (
@@ -23,6 +22,7 @@ from xl_pricer.book.risk import (
     unknown_names,
 )
 from xl_pricer.book.scenarios import book_values, scenario_pnl, scenario_seconds
+from xl_pricer.errors import InputError, option
 from xl_pricer.numerics.arrays import Floats
 from xl_pricer.time_limit import check_time_limit
 
@@ -43,7 +43,7 @@ _MODELS = "A table headed Model (a label) and Type, with that type's parameters 
 _RATE = "Continuously compounded rate, or two columns of tenor and zero rate."
 _ARGUMENTS = {
     "trades": "A table headed Trade, Product, Pool, Maturity, Coupon (bp), Notional, and where "
-    "they apply Attach, Detach, K, Model, Issuer, Options.",
+    "they apply Side, Trade date, Attach, Detach, K, Model, Issuer, Options.",
     "credit": _CREDIT,
     "pools": "A table headed Pool, Name, and optionally Weight.",
     "models": _MODELS,
@@ -78,9 +78,8 @@ def read_book(
     options: Options,
 ) -> BookReader:
     """Return the trades in one market."""
-    options.choice("bump", ("absolute", "relative"), None)
-    markets = Markets(credit, recovery, rate, settings_of(options, MARKET_OPTIONS))
-    return BookReader(trades, pools, models, markets, options.cell("bump"))
+    options["bump"]  # A fault in it is the whole book's.
+    return BookReader(trades, pools, models, Markets(credit, recovery, rate, options))
 
 
 def trade_rows(
@@ -152,7 +151,7 @@ def BOOK_RISK(
     groups = book.groups()
     seconds = RISK_PRICES * sum(map(book.estimated_seconds, groups))
     check_time_limit(seconds, "trades", _size(book), _COMMAND)
-    if settings.boolean("by_name"):
+    if settings["by_name"]:
         return name_rows(book, name_risk(book, groups))
     risk = trade_risk(book, groups)
     return trade_rows(book, TRADE_COLUMNS, risk.trades, risk.total())
@@ -219,23 +218,21 @@ def BOOK_EXPLAIN(
     the earlier quote in its Options, as previous_index_bp or previous_index_price.
     """
     settings = Options(options, _EXPLAIN_OPTIONS)
-    today = settings.date("valuation_date", None)
-    then = settings.date("previous_date", today)
+    today, readers = settings["valuation_date"], []
+    then = settings["previous_date"] or today
     if then is not None and (today is None or then > today):
-        raise InputError(
-            f"option previous_date is {then}, but valuation_date is {today or 'not set'}: give "
-            "valuation_date as the day of the later market."
-        )
-    shared, readers = settings_of(settings, MARKET_OPTIONS), []
+        problem = f"is {then}, but valuation_date is {today or 'not set'}"
+        remedy = "give valuation_date as the day of the later market"
+        raise InputError(option("previous_date"), problem, remedy)
     rates = {"rate_before": rate_before, "rate_after": rate_after}
     given = [name for name, cell in rates.items() if not is_blank(cell)] or list(rates)
     for suffix, credit, models, rate, day in (
         ("_before", credit_before, models_before, given[0], then),
         ("_after", credit_after, models_after, given[-1], today),
     ):
-        called = {"credit": f"credit{suffix}", "rate": rate}
-        markets = Markets(credit, recovery, rates[rate], shared | {"valuation_date": day}, called)
-        readers.append(BookReader(trades, pools, models, markets, None, suffix))
+        dated, called = settings.updated({"valuation_date": day}), (f"credit{suffix}", rate)
+        markets = Markets(credit, recovery, rates[rate], dated, called)
+        readers.append(BookReader(trades, pools, models, markets, suffix))
     before, after = (reader.book for reader in readers)
     check_time_limit(
         EXPLAIN_PRICES * sum(map(before.estimated_seconds, before.groups())),

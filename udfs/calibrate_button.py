@@ -20,7 +20,8 @@ from udfs.reading import (
     read_number,
     read_quotes,
 )
-from udfs.reading.terms import term_key
+from udfs.reading.quotes.prices import QUOTE_HEADINGS
+from udfs.reading.tables.times import term_key
 from udfs.reading.values.cells import rows_of
 from udfs.registry import Cell, Rows
 from xl_pricer import InputError
@@ -29,7 +30,6 @@ from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.report import FitReport
 
 SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ", "theta1": "θ1", "theta2": "θ2"}
-QUOTE_HEADINGS = ("Maturity", "Attach", "Detach", "Upfront", "Spread", "Weight")
 # What a saved workbook has room for, so neither can grow.
 MOST_QUOTES, MOST_MATURITIES = 40, 6
 

@@ -10,9 +10,6 @@ from udfs.reading import (
     read_recovery,
     read_spread,
 )
-from udfs.reading.option_table import with_sign
-from udfs.reading.values.numerals import Amount
-from udfs.reading.values.scalars import coupon_of
 from udfs.registry import Cell
 from xl_pricer import InputError
 from xl_pricer.market.data import Credit
@@ -36,11 +33,6 @@ def read_note(k: int, maturity: Maturity, issuer: Credit, options: Options) -> N
     """Return the note with the terms that the options give."""
     coupons = options["frequency"], options["floating"], options["accrue"]
     return Note(k, maturity, issuer, *coupons, float(options["funding_bp"]))
-
-
-def signed_spread(amount: Amount, name: str) -> float:
-    """Return a note's coupon or margin, given in basis points of either sign, as a fraction."""
-    return with_sign(coupon_of, amount, name)
 
 
 def read_issuer(cell: Cell, recovery: Cell, options: Options) -> Credit:

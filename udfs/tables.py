@@ -11,8 +11,8 @@ from udfs.reading import (
     read_quotes,
     read_rates,
 )
-from udfs.reading.choice import CHOICES
-from udfs.reading.explanation import explain
+from udfs.reading.tables.choice import CHOICES
+from udfs.reading.tables.explanation import explain
 from udfs.reading.values.scalars import DEFAULT_RECOVERY
 from udfs.registry import Cell, Example, Rows, udf
 from xl_pricer import InputError
@@ -40,10 +40,10 @@ def PRICER_READ(table: Cell, kind: Cell, options: Cell = None) -> Rows:
     Spreads and coupons are shown in bp, prices in points, and all else as fractions. A table that a
     pricing function would refuse gives the same error here.
     """
-    reading = Reading(Options(options, _OPTIONS))
+    reading = Reading(Options(options, _OPTIONS), explains=True)
     argument = read_choice(kind, "kind", ("quotes", "credit", "rate"))
     if is_blank(table):
-        raise InputError("table is blank: give the range, with its header.")
+        raise InputError("table", "is blank", "give the range, with its header")
     alone: Rows = []
     if argument == "quotes":
         read_quotes(table, "table", reading)
@@ -52,5 +52,5 @@ def PRICER_READ(table: Cell, kind: Cell, options: Cell = None) -> Rows:
         alone = [["", "spread", "bp", float(f"{BP * spread:.15g}")]]
     else:
         alone = [["", "zero rate", "fraction", read_rates(table, "table", reading).rates[0]]]
-    rows = explain(reading, argument) if argument in reading.seen else alone
+    rows = explain(reading.tables[argument]) if argument in reading.tables else alone
     return [["Heading", "Role", "Unit", "First value"], *rows]

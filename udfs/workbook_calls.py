@@ -14,7 +14,7 @@ from udfs.calibrate_button import SYMBOLS, fitted_rows, screen_parts, with_start
 from udfs.calibration import fit_cells
 from udfs.excel import xlwings_udf
 from udfs.reading import is_blank, read_choice, read_date
-from udfs.reading.tables.table import Sheet
+from udfs.reading.tables.plan import Sheet
 from udfs.reading.values.cells import row_is_empty, rows_of
 from udfs.reading.values.dates import SERIAL_OFFSET
 from udfs.registry import FUNCTIONS, Cell, Rows

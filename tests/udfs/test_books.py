@@ -42,10 +42,9 @@ def test_other_spellings_give_one_price(trades):
 @pytest.mark.parametrize(
     ("trades", "cause"),
     [
-        (table({"Side": "Sell"}), "sign of its Notional"),
         (table({"Copula": "gumbel"}), "would be ignored"),
         (table({"From": "2026-03-20"}), "would be ignored"),
-        (table({"B/S": "S"}), "would be ignored"),
+        (table({"We": "Protection Seller"}), "would be ignored"),
         (table({"Upfront": 0.1}), '"Upfront", which would be ignored'),
         (table({"Issuing bank": "Firm 1"}), "would be ignored"),
         (table({"Settings": "index_bp=50"}), "would be ignored"),

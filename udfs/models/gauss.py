@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from udfs.models.entry import Model
 from udfs.models.terms import read_given_terms
 from udfs.reading import Options, read_base_correlations
-from udfs.reading.terms import term_key
+from udfs.reading.tables.times import term_key
 from udfs.registry import Cell, Rows
 from xl_pricer.market.tenor import Maturity, Tenor
 from xl_pricer.tranches.model import TrancheModel

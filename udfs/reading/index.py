@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 
 from udfs.reading.option_table import OPTIONS, list_items
-from udfs.reading.option_table import read_price as read_price
 from udfs.reading.options import Options
 from udfs.reading.values.cells import Cell, is_blank
 from udfs.reading.values.scalars import read_amount, read_recovery

@@ -1,28 +1,23 @@
 """The arguments that every product shares, read into one `Market`."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from udfs.reading.choice import Reading
-from udfs.reading.credit import flat_credit, read_credit, read_list
-from udfs.reading.credit_spreads import read_coupons
+from udfs.reading.credit.reader import read_credit
 from udfs.reading.options import Options
-from udfs.reading.rates import read_rates
+from udfs.reading.rates.reader import read_rates
+from udfs.reading.tables.choice import Reading
 from udfs.reading.values.cells import Cell
-from udfs.reading.values.scalars import read_recovery, read_running
-from xl_pricer import InputError
+from udfs.reading.values.scalars import read_recovery, read_whole
+from xl_pricer.errors import InputError, option, setting
 from xl_pricer.limits import MAX_POOL_NAMES
 from xl_pricer.market.data import Credit, Market
 
 # The options of every function that takes `rate`, and of every one that takes `credit` too.
 RATE_OPTIONS = ("valuation_date", "date", "currency")
 MARKET_OPTIONS = (*RATE_OPTIONS, "spread_type", "name_coupon", "tier", "doc_clause")
-
-
-def reading_of(options: Options) -> Reading:
-    """Return the reading for a price, which keeps credit's table only for its coupons."""
-    return Reading(options, explains=options.is_word("name_coupon", "column"))
 
 
 def read_market(
@@ -41,52 +36,53 @@ def read_market(
 
     A caller whose options also choose rows of other tables passes the `reading` that they share.
     """
-    if options.blank and (rate is None or type(rate) is float):
-        names = read_list(credit, read_recovery(recovery), max_names)
-        if names is not None:
-            return Market(names, read_rates(rate, rate_name))
-    shared, reading = reading is not None, reading or reading_of(options)
+    shared, reading = reading is not None, reading or Reading(options)
     names = read_credit(credit, read_recovery(recovery), max_names, credit_name, reading)
-    count = options.whole("names", None, high=max_names)
-    if count is not None:
-        names = _repeated(names, count)
-    if reading.quoted or "spread_type" in options or "name_coupon" in options:
-        names = _with_coupons(names, reading, own_coupon)
+    if "names" in options:
+        count = read_whole(options.cell("names"), option("names"), high=max_names)
+        names = _repeated(names, count, credit_name)
+    if names.quoted_at is not None or "spread_type" in options or "name_coupon" in options:
+        names = converted_at(_with_coupons(names, options), own_coupon, credit_name)
     rates = read_rates(rate, rate_name, reading)
     if not shared:
         reading.refuse_unused()
-    return Market(names, rates, options.date("valuation_date", None))
+    return Market(names, rates, options["valuation_date"])
 
 
-def _with_coupons(credit: Credit, reading: Reading, own_coupon: float | None) -> Credit:
-    """Return the names with the coupons of their hedges, and of their quotes if those need one."""
-    options, coupons = reading.options, None
-    if options.is_word("name_coupon", "column"):
-        coupons = np.resize(read_coupons(reading.names), len(credit))
-    elif "name_coupon" in options:
-        coupon = read_running(options.cell("name_coupon"), "option name_coupon")
-        coupons = np.full(len(credit), coupon)
-    headed = "quoted" if reading.quoted else "par"
-    quoted = options.choice("spread_type", ("par", "quoted"), headed) == "quoted"
-    # With one tenor the hazard is flat, and the two kinds of spread are the same.
-    if not quoted or len(credit.tenors) < 2:
-        return replace(credit, coupons=coupons)
-    if coupons is None and own_coupon is None:
-        raise InputError(
-            "credit holds quoted spreads, which are converted at each name's coupon: add the "
-            "option name_coupon, such as name_coupon=100, or name_coupon=column."
-        )
-    quoted_at = np.full(len(credit), own_coupon) if coupons is None else coupons
+def _with_coupons(credit: Credit, options: Options) -> Credit:
+    """Return the names with the coupons of their hedges, and of their quotes: NaN if unknown."""
+    coupons = credit.coupons
+    if options["name_coupon"] not in (None, "column"):
+        coupons = np.full(len(credit), options["name_coupon"])
+    if (options["spread_type"] or ("par" if credit.quoted_at is None else "quoted")) == "par":
+        return replace(credit, quoted_at=None, coupons=coupons)
+    quoted_at = np.full(len(credit), math.nan) if coupons is None else coupons
     return replace(credit, quoted_at=quoted_at, coupons=coupons)
 
 
-def _repeated(credit: Credit, count: int) -> Credit:
-    if len(credit) > 1:
+def converted_at(credit: Credit, coupon: float | None, name: str) -> Credit:
+    """Return the names, with quoted spreads that have no coupon converted at a CDS's own."""
+    # With one tenor the hazard is flat, and quoted and par spreads are the same.
+    if credit.quoted_at is None or len(credit.tenors) < 2:
+        return replace(credit, quoted_at=None)
+    if not np.isnan(credit.quoted_at).any():
+        return credit
+    if coupon is None:
         raise InputError(
-            f"option names is {count}, but it repeats one spread and credit has {len(credit)} "
-            "names: remove the option, or give one spread."
+            name,
+            "holds quoted spreads, which are converted at each name's coupon",
+            f"add {setting('name_coupon', 100)} or the like, or {setting('name_coupon', 'column')}",
         )
+    return replace(credit, quoted_at=np.full(len(credit), coupon))
+
+
+def _repeated(credit: Credit, count: int, name: str) -> Credit:
+    if len(credit) > 1:
+        problem = f"is {count}, but it repeats one spread and {name} has {len(credit)} names"
+        raise InputError(option("names"), problem, "remove the option, or give one spread")
     if credit.defaulted[0]:
-        raise InputError("option names would repeat a defaulted name: give a live one.")
-    names = flat_credit(np.empty(count), float(credit.recovery[0]))
-    return replace(names, tenors=credit.tenors, spreads=credit.spreads.repeat(count, axis=0))
+        raise InputError(option("names"), "would repeat a defaulted name", "give a live one")
+    curves = {key: getattr(credit, key) for key in ("spreads", "quoted_at", "coupons")}
+    copies = {key: each.repeat(count, axis=0) for key, each in curves.items() if each is not None}
+    names = Credit.flat(np.zeros(count), float(credit.recovery[0]))
+    return replace(names, tenors=credit.tenors, **copies)

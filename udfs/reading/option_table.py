@@ -26,6 +26,7 @@ from udfs.reading.values.scalars import (
     read_running,
     read_spread,
     read_whole,
+    signed,
     spread_of,
 )
 from xl_pricer import InputError
@@ -103,16 +104,9 @@ def read_price(cell: Cell, name: str) -> float:
     return (100.0 - amount.value) / 100.0
 
 
-def with_sign(convert: Callable[[Amount, str], float], amount: Amount, name: str) -> float:
-    """Return basis points of either sign as a fraction, given how to `convert` positive ones."""
-    if amount.value >= 0:
-        return convert(amount, name)
-    return -convert(Amount(-amount.value, amount.unit), f"the size of {name}")
-
-
 def _read_funding(cell: Cell, name: str) -> float:
     amount = read_amount(cell, name) or Amount(0.0)
-    funding, most = with_sign(partial(spread_of, of_name=True), amount, name), BP * _MOST_FUNDING
+    funding, most = signed(spread_of, amount, name), BP * _MOST_FUNDING
     if abs(funding) >= _MOST_FUNDING:
         remedy = f"give basis points between -{most:,.0f} and {most:,.0f}"
         raise InputError(name, f"is {BP * funding:.12g}", remedy)

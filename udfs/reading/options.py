@@ -1,12 +1,10 @@
 """The `options` argument: text such as "copula=gumbel; shock=C", keys beside values, or a dict."""
 
-import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from udfs.reading.option_table import OPTIONS
-from udfs.reading.values import scalars
 from udfs.reading.values.cells import (
     Cell,
     Grid,
@@ -21,8 +19,6 @@ from udfs.reading.values.cells import (
 )
 from udfs.reading.values.frames import is_frame
 from xl_pricer.errors import InputError, option, setting
-
-D = TypeVar("D")
 
 _BETWEEN_PAIRS = re.compile(r"[;\r\n]|,(?= ?[A-Za-z_]{1,30} ?=)")
 _HEADINGS = {"key", "keys", "option", "options", "setting", "settings"}
@@ -87,6 +83,10 @@ class Options:
         merged.cells = {key: value for key, value in pairs if not is_blank(value)}
         return merged
 
+    def key(self) -> str:
+        """Return a text that two sets of options share only if they are the same."""
+        return repr([(key, self.cells[key]) for key in sorted(self.cells)])
+
     def refuse(self, *keys: str, because: str) -> None:
         """Raise if one of these keys is set. `because` completes "it would be ignored, since"."""
         for key in self.among(keys):
@@ -106,41 +106,6 @@ class Options:
     def _is_on(self, key: str) -> bool:
         entry = OPTIONS[key]
         return key in self.cells and not (entry.switch and self[key] == entry.default)
-
-    # The getters from here on are for the table readers that do not yet use `options[key]`.
-
-    @property
-    def blank(self) -> bool:
-        """Whether no key is set."""
-        return not self.cells
-
-    def _get(self, read: Any, key: str, default: Any, *args: Any, **bounds: float) -> Any:
-        return read(self.cells[key], option(key), *args, **bounds) if key in self else default
-
-    def fraction(self, key: str, default: D, **bounds: float) -> float | D:
-        """Return a fraction, by default from 0 to 1."""
-        return self._get(scalars.read_fraction, key, default, **bounds)
-
-    def whole(self, key: str, default: D, **bounds: int) -> int | D:
-        """Return a whole number, by default at least 1."""
-        return self._get(scalars.read_whole, key, default, **bounds)
-
-    def boolean(self, key: str) -> bool:
-        """Return TRUE or FALSE."""
-        return self._get(scalars.read_boolean, key, False)
-
-    def date(self, key: str, default: D) -> datetime.date | D:
-        """Return a date."""
-        return self._get(scalars.read_date, key, default)
-
-    def choice(self, key: str, choices: Iterable[str], default: D) -> str | D:
-        """Return one of `choices`."""
-        return self._get(scalars.read_choice, key, default, choices)
-
-    def is_word(self, key: str, word: str) -> bool:
-        """Tell whether the key is set to this lower-case word, in place of a number."""
-        value = self.cells.get(key)
-        return isinstance(value, str) and value.strip().lower() == word
 
 
 def _valid(keys: Sequence[str]) -> str:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from itertools import chain
-from operator import lt
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from udfs.reading.values.cells import Cell, Grid, block_of, plain_line, position, shown_size
+from udfs.reading.values.cells import Cell, Grid, block_of, position, shown_size
 from udfs.reading.values.frames import as_frame, is_frame
 from udfs.reading.values.scalars import read_fraction, read_number
 from xl_pricer import InputError
@@ -68,21 +67,15 @@ def read_cells(rows: Grid, name: str, read: Reader[T]) -> list[T]:
 
 def read_range(cell: Cell, name: str, read: Reader[T], *, limit: int = MAX_QUOTES) -> Range[T]:
     """Return a cell or range of at most `limit` values, each checked by `read`."""
-    if type(cell) in (float, int):
-        return Range((1, 1), [read(cell, name)])
     rows = block_of(cell) or [[None]]
     height, width = len(rows), len(rows[0])
     if height * width > limit:
-        raise InputError(f"{name} is {shown_size(rows)}: give at most {limit:,} values.")
+        raise InputError(name, f"is {shown_size(rows)}", f"give at most {limit:,} values")
     return Range((height, width), read_cells(rows, name, read))
 
 
 def read_strikes(attach: Cell, detach: Cell) -> Strikes:
     """Pair attachments with detachments. One cell serves all; a row may pair with a column."""
-    if (one := plain_line(attach)) and (other := plain_line(detach)) and one[1] == other[1]:
-        lows, highs = one[0], other[0]
-        if min(lows) >= 0 and max(highs) <= 1 and all(map(lt, lows, highs)):
-            return Strikes(one[1], lows, highs)
     lower = read_range(attach, "attach", read_fraction)
     upper = read_range(detach, "detach", read_fraction)
     lows, highs, shape = lower.values, upper.values, lower.shape
@@ -92,15 +85,17 @@ def read_strikes(attach: Cell, detach: Cell) -> Strikes:
         highs = highs * len(lows)
     elif shape != upper.shape and not (1 in shape and shape == upper.shape[::-1]):
         raise InputError(
-            f"attach is {shape[0]} by {shape[1]} cells and detach {upper.shape[0]} by "
-            f"{upper.shape[1]}: give ranges of one size, or a single cell for one of them."
+            "attach",
+            f"is {shape[0]} by {shape[1]} cells and detach {upper.shape[0]} by {upper.shape[1]}",
+            "give ranges of one size, or a single cell for one of them",
         )
     for i, (low, high) in enumerate(zip(lows, highs, strict=True)):
         if low >= high:
             which = f" in tranche {i + 1}" if len(lows) > 1 else ""
             raise InputError(
-                f"attach is {low:.12g} and detach is {high:.12g}{which}: "
-                "attach must be below detach."
+                "attach",
+                f"is {low:.12g} and detach is {high:.12g}{which}",
+                "attach must be below detach",
             )
     return Strikes(shape, lows, highs)
 
@@ -109,8 +104,6 @@ def read_vector(
     cell: Cell, name: str, labels: tuple[str, ...] = (), *, optional: int = 0
 ) -> list[float]:
     """Return a row or column of numbers: one for each label, the last `optional` ones if given."""
-    if (line := plain_line(cell)) and 0 <= len(labels) - len(line[0]) <= optional:
-        return line[0]
     cell = as_frame(cell)
     if is_frame(cell) and cell.ndim == 1 and set(cell.index) == set(labels[: len(cell)]):
         cell = cell[list(labels[: len(cell)])]
@@ -119,14 +112,14 @@ def read_vector(
     if labels:
         wanted += f" ({', '.join(labels[: len(labels) - optional])})"
     if not rows:
-        raise InputError(f"{name} is blank: give a row or column of {wanted}.")
+        raise InputError(name, "is blank", f"give a row or column of {wanted}")
     size = len(rows) * len(rows[0])
     if len(rows) > 1 and len(rows[0]) > 1:
-        raise InputError(f"{name} is {shown_size(rows)}: give one row or column of {wanted}.")
+        raise InputError(name, f"is {shown_size(rows)}", f"give one row or column of {wanted}")
     if size > MAX_QUOTES or (labels and not len(labels) - optional <= size <= len(labels)):
         # An error in the formula that should have spilled the numbers is the better message.
         read_number(rows[0][0], position(name, rows, 0, 0), 0.0)
-        raise InputError(f"{name} has {size:,} value{'s' * (size != 1)}: give {wanted}.")
+        raise InputError(name, f"has {size:,} value{'s' * (size != 1)}", f"give {wanted}")
     return read_cells(rows, name, read_number)
 
 

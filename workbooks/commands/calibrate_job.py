@@ -20,9 +20,13 @@ from udfs.reading import (
     read_recovery,
     read_spread,
 )
-from udfs.reading.explanation import NOT_USED, explain
-from udfs.reading.table_files import open_credit, open_quotes, open_rates
-from udfs.reading.tables.header_search import Sheet
+from udfs.reading.credit.schema import CREDIT
+from udfs.reading.files.opening import open_table
+from udfs.reading.quotes.reader import require_recovery
+from udfs.reading.quotes.schema import QUOTE_HISTORY, QUOTES
+from udfs.reading.rates.schema import RATES
+from udfs.reading.tables.explanation import NOT_USED, explain
+from udfs.reading.tables.plan import Sheet
 from udfs.reading.values.cells import shown
 from udfs.reading.values.numerals import is_numeral
 from xl_pricer import InputError
@@ -63,8 +67,8 @@ def read_job(
 ) -> Job:
     """Read the files and flags. Reading them here names a bad one as it was typed."""
     chosen = Options(options, FIT_OPTIONS)
-    reading = Reading(chosen)
-    source = open_quotes(file, sheet, history=options["date"] is not None)
+    reading = Reading(chosen, explains=True)
+    source = open_table(file, QUOTE_HISTORY if "date" in chosen else QUOTES, sheet)
     quotes = read_quotes(source, reading=reading)
     if credit is None and credit_sheet is not None:
         raise InputError("--credit-sheet", "needs --credit", "give the file too")
@@ -72,7 +76,7 @@ def read_job(
     if unindexed and not (index or credit or options["index_price"]):
         remedy = "give the index spread in basis points with --index, or in an Index column"
         raise InputError(source.name, "has quotes with no Index", remedy)
-    curve = open_rates(Path(rate), rate_sheet) if rate and _is_path(rate) else rate
+    curve = open_table(Path(rate), RATES, rate_sheet) if rate and _is_path(rate) else rate
     if rate_sheet is not None and not isinstance(curve, Sheet):
         raise InputError("--rate-sheet", "needs a workbook", "give it with --rate")
     term, rates = read_maturity(maturity, "--maturity"), read_rates(curve, "--rate", reading)
@@ -88,13 +92,13 @@ def read_job(
         notes += [f"Rate: {curve.name}", *_understood(reading, "rate")]
     if index is not None:
         settings["index"] = float(f"{BP * read_spread(index, '--index'):.15g}")
-    pool = open_credit(credit, credit_sheet) if credit else None
+    pool = open_table(credit, CREDIT, credit_sheet) if credit else None
     if pool:
         names = read_credit(pool, settings["recovery"], reading=reading)
         settings["credit"] = f"{len(names)} names in {pool.name}"
         notes += [f"Credit: {pool.name}", *_understood(reading, "credit")]
     else:
-        reading.require_recovery(settings["recovery"])
+        require_recovery(reading, settings["recovery"])
     reading.refuse_unused()
     settings |= {key: value for key, value in options.items() if value}
     settings |= {key: str(chosen[key]) for key in chosen.among(("valuation_date", "date"))}
@@ -115,7 +119,9 @@ def _is_path(text: str) -> bool:
 def _understood(reading: Reading, kind: str) -> list[str]:
     """Return the lines that say what PRICER_READ would."""
     used, unused = [], []
-    for heading, role, unit, value in explain(reading, kind) if kind in reading.seen else ():
+    for heading, role, unit, value in (
+        explain(reading.tables[kind]) if kind in reading.tables else ()
+    ):
         if role == NOT_USED:
             unused += [shown(heading)] * bool(heading)
         else:

@@ -10,7 +10,8 @@ import udfs
 from udfs.calibration import FIT_OPTIONS
 from udfs.models import FITTED_MODELS
 from udfs.reading import Options, read_quote_set
-from udfs.reading.table_files import open_quotes
+from udfs.reading.files.opening import open_table
+from udfs.reading.quotes.schema import QUOTES
 from workbooks.addin.package import WORKBOOK_NAME
 from workbooks.builder import workbook_bytes
 from workbooks.commands.book.sample import sample_totals
@@ -48,7 +49,9 @@ def command(out: Path, force: bool) -> None:
     with compile_notice():
         model, plain = FITTED_MODELS["RFL3"], Options(None, FIT_OPTIONS)
         regularised = Options(f"shape=falling; {_FITTED}", FIT_OPTIONS)
-        quotes = read_quote_set(open_quotes(_QUOTES), None, _MATURITY, _RECOVERY, _RATE, plain)
+        quotes = read_quote_set(
+            open_table(_QUOTES, QUOTES), None, _MATURITY, _RECOVERY, _RATE, plain
+        )
         for day, part in quotes.days():
             report, paper = model.fit(part, regularised).report, model.fit(part, plain).report
             click.echo(f"\n{fit_text(report, f'RFL3 on {day}')}")

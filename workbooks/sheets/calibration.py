@@ -1,6 +1,6 @@
 """A dealer's screen in, parameters out: the Calibrate button, the fits, and their skews."""
 
-from udfs.calibrate_button import QUOTE_HEADINGS
+from udfs.reading.quotes.prices import QUOTE_HEADINGS
 from workbooks.sheets import sample, styles, workings
 from workbooks.sheets.charts import Axis, Series, draw
 from workbooks.sheets.page import Book, Page

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from udfs.calibrate_button import MOST_MATURITIES, MOST_QUOTES, QUOTE_HEADINGS
+from udfs.calibrate_button import MOST_MATURITIES, MOST_QUOTES
+from udfs.reading.quotes.prices import QUOTE_HEADINGS
 from workbooks.sheets import sample, styles
 from workbooks.sheets.market import NAME_COLUMNS, NAME_ROWS, POOL, TERMS
 from workbooks.sheets.options import write_options
@@ -152,7 +153,7 @@ def _requoted(page: Page, title: str) -> str:
     """Write the quotes as the model would give them, and return their range."""
     top = _SKEW_AT[title]
     page.section(f"B{top - 1}:E{top - 1}", f"The quotes as {title} gives them")
-    page.header(f"B{top}", QUOTE_HEADINGS[1:5])
+    page.header(f"B{top}", [*QUOTE_HEADINGS[1:4], "Running"])
     for number, row in enumerate(range(top + 1, top + 1 + SHOWN_QUOTES)):
         attach, detach, upfront, spread = (
             quoted(number, heading, "screen_strip") for heading in QUOTE_HEADINGS[1:5]

@@ -10,9 +10,8 @@ import sys
 from tests.release.tables import reading
 from tests.release.tables.stored import File, kept
 from udfs.reading import read_credit, read_rates
-from udfs.reading.credit import read_list
-from udfs.reading.table_files import open_table
-from udfs.reading.tables.header_search import Sheet
+from udfs.reading.files.opening import open_table
+from udfs.reading.tables.plan import Sheet
 
 # Larger tables only test limits, and a property test's further examples add little.
 _LONGEST, _MOST_OF_A_TEST = 60_000, 60
@@ -21,7 +20,6 @@ _seen, _counts, _last = set(), collections.Counter(), {}
 
 def pytest_configure():
     _watch(read_credit, _credit)
-    _watch(read_list, lambda cell, *others: isinstance(cell, list) and _credit(cell, *others))
     _watch(read_rates, lambda cell, name="", reading=None: _table("rate", cell, reading))
     _watch(reading.read_quotes, lambda cell, name="", reading=None: _table("quotes", cell, reading))
     _watch(reading.read_par_rates, lambda c, name="", day=None: _add("par_rates", table=c, day=day))
@@ -104,7 +102,6 @@ def _book_files(path, scenarios, flags):
     _add("book_files", book=book, flags=flags, scenarios=scenarios and _file(scenarios))
 
 
-def _opened(path, sheet, layout):
-    if layout.defined_name in ("credit", "quotes", "rate"):
-        _last[layout.defined_name] = _file(path, sheet)
-        _add(layout.defined_name, table=_last[layout.defined_name])
+def _opened(path, schema, sheet=None):
+    if schema.argument in ("credit", "quotes", "rate"):
+        _last[schema.argument] = _file(path, sheet)

@@ -13,7 +13,6 @@ import numpy as np
 
 import udfs
 from tests.release.tables.stored import File, restored
-from udfs.book_inputs.scenarios import read_scenarios
 from udfs.books import BOOK_OPTIONS, read_book
 from udfs.note_inputs import read_signed
 from udfs.reading import (
@@ -27,7 +26,11 @@ from udfs.reading import (
     read_par_rates,
     read_quotes,
 )
-from udfs.reading.table_files import open_credit, open_quotes, open_rates
+from udfs.reading.book.scenarios import read_scenarios
+from udfs.reading.credit.schema import CREDIT
+from udfs.reading.files.opening import open_table
+from udfs.reading.quotes.schema import QUOTE_HISTORY, QUOTES
+from udfs.reading.rates.schema import RATES
 from workbooks.commands.book.files import read_files
 from xl_pricer import InputError
 from xl_pricer.market.tenor import Tenor
@@ -63,18 +66,18 @@ def _explanation(kind, table, options):
 
 def _credit(table, recovery=None, options=None, most_names=1000):
     settings = Options(options, MARKET_OPTIONS)
-    cells = _opened(table, open_credit)
+    cells = _opened(table, CREDIT)
     return _names(read_market(cells, recovery, None, settings, most_names, _COUPON).credit)
 
 
 def _rate(table, options=None):
-    market = read_market(100.0, None, _opened(table, open_rates), Options(options, MARKET_OPTIONS))
+    market = read_market(100.0, None, _opened(table, RATES), Options(options, MARKET_OPTIONS))
     return _fields(market.rates, "pillars rates")
 
 
 def _quotes(table, options=None):
     reading = Reading(Options(options, (*MARKET_OPTIONS, "running_bp")))
-    cells = _opened(table, open_quotes, history="date" in reading.options)
+    cells = _opened(table, QUOTE_HISTORY if "date" in reading.options else QUOTES)
     quotes = read_quotes(cells, "quotes", reading)
     reading.refuse_unused()
     fields = "attach detach running upfront date maturity index weight index_is_upfront"
@@ -142,11 +145,11 @@ def _written(file, folder):
     return path
 
 
-def _opened(table, open_file, **named):
+def _opened(table, schema):
     if not isinstance(table, File):
         return table
     with tempfile.TemporaryDirectory() as folder:
-        return open_file(_written(table, folder), table.sheet, **named)
+        return open_table(_written(table, folder), schema, table.sheet)
 
 
 def _names(credit):

@@ -204,13 +204,13 @@ def test_a_row_for_the_index():
         ("Tenor,0-3 upfront,3-7,Coupon; 5Y,30.1,4.5,100", "upfront or a spread"),
         ("Tenor,0-3 spread,45723; 5Y,865,231", "Excel turns"),
         ("Tranche,Fig,Coupon; 15-25%,90,500", '"Fig", which would be ignored'),
-        ("Tranche,Cash price,Coupon; 15-25%,90,500", "head it Price"),
+        ("Tranche,Cash price,Coupon; 15-25%,90,500", "rename the column Upfront or Price"),
         ("Tranche,Quote,Coupon; 25-35%,104,500", "upfront or a spread"),
         ("Tranche,Price,Coupon; 0-3%,28.4,100; 3-6%,4.5,100", "Upfront"),
         ("Tranche,Price,Coupon; 15-25%,0.9,500", "no price"),
         ("Tranche,Price,Coupon; 15-25%,90,500; 25-35%,,500", "no quote"),
         ("Tranche,Price,Coupon,Ref; 15-25%,90,500,107", "price or a spread"),
-        ("Tranche,Spread,Lvl2; 3-6%,210,58; 6-9%,90,58", "head it Index"),
+        ("Tranche,Spread,Lvl2; 3-6%,210,58; 6-9%,90,58", "rename the column .* or Index"),
         ("Label,Upfront; Equity,0.3", "no header"),
     ],
 )
@@ -306,7 +306,7 @@ def test_names_on_more_days_than_a_pool_has_names():
         udfs.CDS_SURVIVAL(table)
     with pytest.raises(InputError, match="limit of 100 names"):
         read_credit(table[:126], 0.4, 100)
-    with pytest.raises(InputError, match="limit of 100,000 rows"):
+    with pytest.raises(InputError, match="100,000 rows to choose from"):
         read_credit(table * 70, 0.4)
     across = "Date,N,S; 2025-02-07,1,2; 2025-02-10,20,12"
     assert upfronts(across, V) == upfronts("20; 12", V)
@@ -321,15 +321,15 @@ def test_names_that_differ_in_day_or_currency_are_all_kept():
     ("text", "options", "cause"),
     [
         ("Name,5Y; A,0.83; B,0.45", None, "0.45% or 45%"),
-        ("Name,Spread,Rcvy; A,100,0.25", None, "head it Recovery"),
-        ("Name,Spread,Size; A,100,5; B,90,10", None, "head it Weight"),
+        ("Name,Spread,Rcvy; A,100,0.25", None, "rename the column Recovery"),
+        ("Name,Spread,Size; A,100,5; B,90,10", None, "rename the column Weight"),
         ("Name,1Y,Three,5Y; A,100,120,140", None, "with its tenor"),
         ("Name,1Y,3Y Foo; A,100,120", None, "with its tenor"),
-        ("Col,Spread; 1,140; 3,210; 5,265", None, "head it Tenor"),
-        (",Spread; 1,140; 3,210; 5,265", None, "head it Tenor"),
+        ("Col,Spread; 1,140; 3,210; 5,265", None, "rename the column .* or Tenor"),
+        (",Spread; 1,140; 3,210; 5,265", None, "rename the column Tenor"),
         ("Date,North,3M; 2025-02-10,10,20", None, '"North", which would be ignored'),
         ("Tenor,A Bid,A Ask; 1Y,10,12; 5Y,20,22", None, "no name and no spread"),
-        ("When,Spread; 2025-02-07,140; 2025-02-10,210", None, "head it Date"),
+        ("When,Spread; 2025-02-07,140; 2025-02-10,210", None, "rename the column Date"),
         ("Tenor,Hazard rate; 1,2; 3,4", None, "no name and no spread"),
         ("Name,Tenor,Spread,RR; A,1Y,40,0.4; A,5Y,90,0.2", None, "one value"),
         ("Name,Spread; A,100", "tier=SNRFOR", "no table has a Tier column"),

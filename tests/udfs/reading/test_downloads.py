@@ -20,7 +20,9 @@ from udfs.reading import (
     read_quotes,
     read_rates,
 )
-from udfs.reading.table_files import open_quotes, open_rates
+from udfs.reading.files.opening import open_table
+from udfs.reading.quotes.schema import QUOTES
+from udfs.reading.rates.schema import RATES
 from xl_pricer import InputError
 
 V = "valuation_date=2025-02-10"
@@ -32,10 +34,9 @@ def reading(options):
 
 
 def names(text, options=V):
-    own = reading(options)
-    found = read_credit(typed(text), 0.4, reading=own)
+    found = read_credit(typed(text), 0.4, reading=reading(options))
     figures = (found.spreads, found.recovery, found.weights)
-    return found.tenors, own.quoted, *(np.round(each, 14).tolist() for each in figures)
+    return found.tenors, found.quoted_at is None, *(np.round(each, 14).tolist() for each in figures)
 
 
 def quotes(text, options=None):
@@ -93,9 +94,9 @@ def test_names(text, clean):
         ("Name,Spread; A,1/2", "not a number"),
         ("Time,Spread; 0.51,50; 2.03,80", "Date or Tenor"),
         ("Year,Spread; 2022,50; 2023,80", '"Year", which would be ignored'),
-        ("Name,Spread,Status; A,100,Active; B,200,Credit Event", "head it Defaulted"),
-        ("Name,Spread,Risk Weight; A,100,0.2; B,200,1", "head it Weight"),
-        ("Name,Spread,Recovery; A,44,500", "head the column Coupon"),
+        ("Name,Spread,Status; A,100,Active; B,200,Credit Event", "rename the column Defaulted"),
+        ("Name,Spread,Risk Weight; A,100,0.2; B,200,1", "rename the column Weight"),
+        ("Name,Spread,Recovery; A,44,500", "rename the column Coupon"),
     ],
 )
 def test_doubtful_names(text, cause):
@@ -145,19 +146,19 @@ def test_quotes(text, options, clean):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Tranche,Upfront,Spread; 0-3%,0.3,865", "head the column Par spread, or Coupon"),
-        ("Tranche,Upfront,Spread; 3-7%,0.05,231.2", "head the column Par spread, or Coupon"),
+        ("Tranche,Upfront,Spread; 0-3%,0.3,865", "rename the column Par spread, or Coupon"),
+        ("Tranche,Upfront,Spread; 3-7%,0.05,231.2", "rename the column Par spread, or Coupon"),
         ("Tranche,Spread; 0-3%,28.4; 3-6%,200", "less than the spread of the tranche above"),
         ("Tranche,Spread; 0-3%,28%; 3-6%,200", "upfront with no running coupon"),
         ("Tranche,Bid,Ask; 15-25%,98,99; 25-35%,112,113", "a price or a spread"),
         ("Tranche,Upfront,Coupon; 3-6%,0.04,0.01", r"\(Coupon\) is 0.01.* type 100"),
         ("Tranche,Upfront,Coupon; 0-3%,0.28,5", r"\(Coupon\) is 5.* type 500"),
         ("Tranche,Spread; 3-6%,0.021; 6-9%,0.009", "type 210"),
-        ("Tranche,Model Price,Coupon; 15-25%,90,500", "head it Upfront or Price"),
-        ("Tranche,Spread,Delta Ref; 3-6%,200,58", "head it Index"),
-        ("Tranche,Spread,Index Upfront; 3-6%,200,-0.02", "head it Index price"),
-        ("Tranche,Spread,Expiry; 3-6%,200,Dec-29", "head it Maturity"),
-        ("Tranche,Spread,Final Date; 3-6%,200,2031-12-20", "head it Maturity"),
+        ("Tranche,Model Price,Coupon; 15-25%,90,500", "rename the column Upfront or Price"),
+        ("Tranche,Spread,Delta Ref; 3-6%,200,58", "rename the column Index"),
+        ("Tranche,Spread,Index Upfront; 3-6%,200,-0.02", "rename the column Index price"),
+        ("Tranche,Spread,Expiry; 3-6%,200,Dec-29", "rename the column Maturity"),
+        ("Tranche,Spread,Final Date; 3-6%,200,2031-12-20", "rename the column Maturity"),
     ],
 )
 def test_doubtful_quotes(text, cause):
@@ -218,7 +219,7 @@ def test_doubtful_rates(text, cause):
 
 def test_a_file_of_two_columns_under_a_title(tmp_path):
     (path := tmp_path / "curve.csv").write_text("sep=,\nCurve 2025,\nTenor,DF\n1.5 Month,0.995\n")
-    assert read_rates(open_rates(path)).rates == pytest.approx([-8 * math.log(0.995)])
+    assert read_rates(open_table(path, RATES)).rates == pytest.approx([-8 * math.log(0.995)])
 
 
 def test_base_correlations_with_tenors_across_or_none_at_100_percent():
@@ -282,4 +283,4 @@ def test_a_sheet_that_only_mentions_a_spread_is_passed_over(tmp_path):
     for row in typed(STRIP):
         sheet.append(row)
     book.save(path := tmp_path / "run.xlsx")
-    assert read_quotes(open_quotes(path)) == quotes(STRIP)
+    assert read_quotes(open_table(path, QUOTES)) == quotes(STRIP)

@@ -166,7 +166,10 @@ MISTAKES = [
     ([[*HEADER, "Date", "Maturity"], [*EQUITY, 39253, 39253]], "not after"),
     ([["Attach", "Detach", "Upfrnt", "Spread"], EQUITY], "Upfrnt.* Upfront"),
     ([["Attach", "Detach", "Upfront mid px", "Spread"], EQUITY], "Upfront mid px.* Upfront"),
-    ([["Attach", "Detach", None, "Spread"], EQUITY], "column 3 .* no heading"),
+    (
+        [["Attach", "Detach", None, "Spread"], EQUITY],
+        "column 3 is blank, so its column would be ignored",
+    ),
     ([["Attach", "Detach", "Upfront (%)", "Spread"], EQUITY], "could be 0.3098% or 30.98%"),
     ([PERCENT, [0, 3, 0.3098, 500]], "could be 0.3098% or 30.98%"),
     ([PERCENT, [0, 1, None, 500]], "could be 1% or 100%"),

@@ -11,7 +11,9 @@ from openpyxl.utils.datetime import MAC_EPOCH
 
 from tests.reference import SAMPLES, sample_quotes
 from udfs.reading import read_credit, read_quotes
-from udfs.reading.table_files import open_credit, open_quotes
+from udfs.reading.credit.schema import CREDIT
+from udfs.reading.files.opening import open_table
+from udfs.reading.quotes.schema import QUOTES
 from xl_pricer import InputError
 
 TEXT = (SAMPLES / "itraxx_messow.csv").read_text(encoding="utf-8")
@@ -21,7 +23,7 @@ SHEET = "xl/worksheets/sheet1.xml"
 
 
 def read(path, sheet=None):
-    return read_quotes(open_quotes(path, sheet))
+    return read_quotes(open_table(path, QUOTES, sheet))
 
 
 def quoted(text):
@@ -59,7 +61,7 @@ def test_text_files(tmp_path, form, encoding):
 def test_a_credit_file_in_another_code_page(tmp_path):
     path = tmp_path / "pool.csv"
     path.write_bytes("Ticker;5Y;RR\nГазпром;1\xa0036,23;40%\nЛукойл;95;0,25\n".encode("cp1251"))
-    credit = read_credit(open_credit(path), 0.4)
+    credit = read_credit(open_table(path, CREDIT), 0.4)
     assert credit.spreads.tolist() == [[1036.23 / 1e4], [0.0095]]
     assert credit.recovery.tolist() == [0.4, 0.25]
 
@@ -91,7 +93,7 @@ def test_bad_text_files(tmp_path, content, cause):
 
 def test_a_missing_file_or_a_folder(tmp_path):
     for path in (tmp_path, tmp_path / "none.csv"):
-        with pytest.raises(InputError, match="Cannot read"):
+        with pytest.raises(InputError, match="cannot be read"):
             read(path)
 
 

@@ -120,7 +120,6 @@ def test_a_screen_a_composite_and_a_curve_are_read_and_reported(run, tmp_path):
     assert [q["model"] for q in result["quotes"]] == pytest.approx([r[4] for r in rows[1:]])
 
 
-@pytest.mark.xfail(strict=True, reason="the table reader spells these two options itself")
 def test_a_question_about_a_table_names_the_flag_that_answers_it(run, tmp_path):
     quotes = write(tmp_path / "quotes.csv", typed("Tranche,Upfront,Index; 0-3%,0.3,55"))
     names = write(tmp_path / "names.csv", typed("Name,Tier,5Y; A,SNRFOR,40; A,SUBLT2,90"))
@@ -237,10 +236,10 @@ def test_the_implied_model_takes_days_one_by_one(run):
         ("--index 123 --model implied --shape falling", "--shape would be ignored"),
         ("--index 123 --plot skew.pdf", "PNG"),
         ("--index 123 --sheet Quotes", "text file"),
-        ("--index 123 --rate missing.csv", "Cannot read missing.csv"),
+        ("--index 123 --rate missing.csv", "missing.csv cannot be read"),
         ("--index 123 --tier SNRFOR", "--tier would be ignored"),
         ("--index 123 --running-bp 100", "--running-bp would be ignored"),
-        ("--credit missing.csv", "Cannot read missing.csv"),
+        ("--credit missing.csv", "missing.csv cannot be read"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_line(run, crisis, flags, cause):

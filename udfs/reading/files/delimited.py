@@ -3,19 +3,15 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 
-from udfs.reading.tables.header_search import (
-    HEADER_DEPTH,
-    MOST_ROWS,
-    Layout,
-    Sheet,
-    header_size,
-    stacked,
-    too_many,
-)
+from udfs.reading.tables.header import HEADER_DEPTH, header_size
+from udfs.reading.tables.plan import Sheet
+from udfs.reading.tables.schema import Schema
 from xl_pricer import InputError
+from xl_pricer.limits import MAX_FILE_CELLS
 
 _SEPARATORS = ",;\t|"
 # UTF-32's mark starts with UTF-16's, so it comes first.
@@ -26,36 +22,38 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Excel's own rows, and fields enough for the longest table with 200 columns.
+# As many as Excel has rows.
 _MOST_LINES = 1_048_576
-_MOST_FIELDS = 1_000_000
 # A header lies within this many characters of the top.
 _HEAD = 200_000
+# Excel's own first line, for a separator that is not the usual one.
+_STATED_SEPARATOR = re.compile(rf'"?sep=([{_SEPARATORS}])"?(?=[\r\n])', re.IGNORECASE)
 _BLANK = " \r\n\x1a" + _SEPARATORS
 
 
-def read_delimited(data: bytes, name: str, layout: Layout, most_rows: int) -> Sheet:
+def read_delimited(data: bytes, name: str, schema: Schema) -> Sheet:
     """Return the filled lines, split at the separator that gives the fullest header."""
     text = _decode(data, name).rstrip(_BLANK)
     if not text:
-        raise InputError(f"{name} is empty: give a table that names {layout.wanted}.")
+        raise InputError(name, "is empty", f"give a table that names {schema.wanted}")
     if "\0" in text:
-        raise InputError(f"{name} is neither text nor a workbook: give a CSV, xlsx or xlsm file.")
+        raise InputError(name, "is neither text nor a workbook", "give a CSV, xlsx or xlsm file")
     if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
-        raise InputError(f"{name} has more than {_MOST_LINES:,} lines: keep only the table.")
+        raise InputError(name, f"has more than {_MOST_LINES:,} lines", "keep only the table")
     head = text.lstrip(_BLANK)[:_HEAD]
     separator = max(
-        _SEPARATORS, key=lambda mark: (_header_size(head, mark, layout), _splits(head, mark))
+        _SEPARATORS, key=lambda mark: (_header_size(head, mark, schema), _splits(head, mark))
     )
-    rows, numbers, fields, limit = [], [], 0, None
+    if stated := _STATED_SEPARATOR.match(text):
+        separator, text = stated[1], text[stated.end() :]
+    rows, numbers, cells = [], [], 0
     for number, row in _records(text, separator, name):
         rows.append(row)
         numbers.append(number)
-        fields += len(row)
-        if len(rows) > most_rows and not limit and stacked(rows[: HEADER_DEPTH + 1], layout):
-            most_rows, limit = MOST_ROWS + HEADER_DEPTH, MOST_ROWS
-        if len(rows) > most_rows or (fields > _MOST_FIELDS and not limit):
-            raise too_many(name, layout, limit)
+        cells += len(row)
+        # There is room for titles, and for a repeated header or a label beside every row.
+        if len(rows) > 2 * (schema.most_rows + HEADER_DEPTH) or cells > MAX_FILE_CELLS:
+            raise schema.too_many(name)
     return Sheet(name, rows, numbers)
 
 
@@ -70,7 +68,9 @@ def _decode(data: bytes, name: str) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding is not None:
-            raise InputError(f"{name} is damaged: it is not valid {encoding} text.") from None
+            raise InputError(
+                name, "is damaged", f"save it again, since it is not valid {encoding} text"
+            ) from None
     # The Windows code pages 1250 to 1258 agree on digits, dashes and the non-breaking space, so
     # the choice among them can change the letters of a name but never a number.
     return data.decode("cp1252", errors="backslashreplace")
@@ -86,7 +86,7 @@ def _splits(head: str, separator: str) -> tuple[bool, bool]:
     return everywhere, everywhere and separator != ","
 
 
-def _header_size(head: str, separator: str, layout: Layout) -> int:
+def _header_size(head: str, separator: str, schema: Schema) -> int:
     reader = csv.reader(_lines(head), delimiter=separator, skipinitialspace=True)
     rows = []
     try:
@@ -94,7 +94,7 @@ def _header_size(head: str, separator: str, layout: Layout) -> int:
             rows.append(row)
     except csv.Error:
         pass
-    return header_size(rows, layout)
+    return header_size(rows, schema)
 
 
 def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
@@ -119,6 +119,7 @@ def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[s
             taken.clear()
     except csv.Error:
         raise InputError(
-            f"{name} line {number} has a quote that is never closed, or is far too long: "
-            "correct that line."
+            name,
+            f"line {number} has a quote that is never closed, or is far too long",
+            "correct that line",
         ) from None

@@ -1,1 +1,1 @@
-"""A range into columns under a header."""
+"""The one pipeline that reads every table. `pipeline.py` has its steps in order."""

@@ -1,307 +1,329 @@
-"""The rows under a header, and the cells of each column."""
+"""The rows under a header, read by a plan. Every cell keeps its address."""
 
-import copy
-import functools
-from collections.abc import Hashable, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import lru_cache, partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
-from udfs.reading.tables.body import Body
-from udfs.reading.tables.contents import Contents, contents_of, is_dash
-from udfs.reading.tables.header_search import (
-    DOUBTFUL,
-    HEADER_DEPTH,
-    MOST_ROWS,
-    Column,
-    Layout,
-    Sheet,
-    grouped_header,
-    joined_header,
-    known_columns,
-    locate,
-    stacked,
-    too_many,
-)
-from udfs.reading.tables.headers import Heading, heading_of
-from udfs.reading.tables.misnamed import refuse_misnamed
-from udfs.reading.values.cells import Cell, Grid, is_empty, plain, plain_numbers, shown
-from udfs.reading.values.dates import date_orders
-from udfs.reading.values.numerals import Amount, decimal_mark, simple_number, two_way
-from udfs.reading.values.scalars import read_amount
+import numpy as np
+
+from udfs.reading.tables.cells import Cells, is_dash
+from udfs.reading.tables.headings import heading_of, title_of
+from udfs.reading.tables.kinds import Quantity
+from udfs.reading.tables.plan import Column, Plan, Sheet
+from udfs.reading.tables.schema import Field, Label, Schema
+from udfs.reading.values.cells import Cell, label_of, shown
+from udfs.reading.values.numerals import Amount, decimal_mark
 from xl_pricer import InputError
+from xl_pricer.numerics.arrays import Floats
 
-_DAYS_1900_TO_1904 = 1462
+# Under Bid/Ask stand both sides, as in 120/125.
+_MID_SIDES = ("", "mid", "bid/ask")
 
 
-class Seen(NamedTuple):
-    """How a column was understood: its meaning or None, and a first cell with its value."""
+class Taken(NamedTuple):
+    """What was read from a column: as which field, from which cells, and their values."""
 
-    heading: Cell
-    meaning: Hashable | None
-    side: str = ""
-    cell: Cell = None
-    value: Cell = None
+    field: Field | None
+    cells: Sequence[Cell] = ()
+    values: Sequence[Any] | Floats = ()
 
 
 class Table:
-    """The filled rows under a header. Rows are counted from 0, blank ones left out.
+    """Rows are counted from 0, blank ones left out. A table never changes: it gives views.
 
-    `columns` are those with a role. `spare` ones have a guessed meaning, for `roles` to settle.
-    `above` is the row over the header.
+    `formatted` is what its strikes showed of percent headings: see `Quantity.unit_of`. `taken`
+    records, for all its views, what each column gave.
     """
 
+    formatted: bool | None = None
+
     def __init__(
-        self, rows: Grid, name: str, sheet: Sheet | None, layout: Layout, limit: int
+        self,
+        sheet: Sheet,
+        schema: Schema,
+        plan: Plan,
+        rows: Sequence[int],
+        cells: Sequence[Sequence[Cell]],
     ) -> None:
-        self.name = sheet.name if sheet else name
-        self._sheet = sheet
-        self._contents: dict[int, Contents] = {}
-        self._read: dict[int, tuple[Cell, Cell]] = {}
-        self._idle: set[int] = set()
-        self._layout = layout
-        found = locate(rows, layout)
-        if found is None:
-            if len(rows) == 1 and len(rows[0]) == 1:
-                plain(rows[0][0], self.name)
-            raise self.no_header(layout)
-        rows, self.turned, self._top, columns = found
-        self.header = rows[self._top]
-        self.above = rows[self._top - 1] if self._top else ()
-        self._start = self._top + 1
-        under = rows[self._start] if self._start < len(rows) else ()
-        if joined := joined_header(self.header, under, columns):
-            self.header, self._start = joined, self._start + 1
-            columns = known_columns(joined, layout)
-            if not layout.guess and not layout.is_header({column.meaning for column in columns}):
-                raise self.no_header(layout)
-        for over in rows[max(self._top - 2, 0) : self._top] if layout.guess else ():
-            if grouped := grouped_header(self.header, over, layout):
-                self.header, columns = grouped, known_columns(grouped, layout)
-                break
-        self.columns: dict[Hashable, dict[str, Column]] = {}
-        for column in columns:
-            if not column.doubt:
-                self.add(column)
-        self.spare: Sequence[Column] = ()
-        self.is_standard = sum(map(len, self.columns.values())) == len(self.header)
-        if not self.is_standard and layout.guess:
-            guessed = (c for c in known_columns(self.header, layout, DOUBTFUL) if c.doubt)
-            self.spare = sorted(guessed, key=lambda column: column.doubt)
-        if layout.guess and not layout.is_header(set(self.columns)):
-            # Until the roles are settled, a row counts whichever of its columns is filled.
-            self.is_standard = False
-            columns = [Column(None, "", "", "", j) for j in range(len(self.header))]
-        elif not self.is_standard:
-            columns = [column for column in columns if not column.doubt]
-        if len(rows) > limit and stacked(rows[: self._start + HEADER_DEPTH], layout):
-            limit, self.is_standard = MOST_ROWS, False
-        self._cells: list[Sequence[Cell]]
-        self._numbers: Sequence[int] = range(self._start, len(rows))
-        if not (0 < len(self) <= limit and self._take_whole(rows[self._start :], columns)):
-            ragged = self._at if sheet and not sheet.lettered else None
-            body = Body(self.name, self.header, columns, ragged)
-            self._numbers, self._cells = body.take(rows, self._start, limit, layout)
-        if not (self.is_standard or layout.guess):
-            self.refuse_misnamed()
+        self.sheet, self.name, self.schema = sheet, sheet.name, schema
+        self.plan, self.rows, self._raw = plan, rows, cells
+        self.taken: dict[int, Taken] = {}
+        self.qualifiers: dict[str, str] = {}
+        self._cells: dict[int, Cells] = {}
+        self._units: dict[tuple[Field, str], str] = {}
+        self._mark: list[str] = []
+        self._show(plan.columns)
 
-    def no_header(self, layout: Layout) -> InputError:
-        """Return the error for a table that lacks the columns of its kind."""
-        return InputError(f"{self.name} has no header row that names {layout.wanted}: add one.")
+    def _show(self, columns: Iterable[Column]) -> "Table":
+        self.columns = tuple(columns)
+        self._sides: dict[str, dict[str, Column]] = {}
+        for column in self.columns:
+            self._sides.setdefault(column.field.key, {}).setdefault(column.heading.side, column)
+        return self
 
-    def add(self, column: Column) -> None:
-        """Read this column."""
-        other = self.columns.setdefault(column.meaning, {}).setdefault(column.side, column)
-        if other is not column and (months := self.further_tenor(column, other)):
-            self.add(column._replace(meaning=(None, months, column.meaning)))
-        elif other is not column:
-            raise InputError(
-                f"{self.heading_place(column.number)} is headed {shown(column.title)}, which "
-                f"repeats {shown(other.title)}: keep one of the two columns."
+    def _view(self, **changes: Any) -> "Table":
+        view = object.__new__(Table)
+        view.__dict__ = self.__dict__ | changes
+        return view
+
+    # Views.
+
+    def planned(self, columns: Iterable[Column]) -> "Table":
+        """Return the table under a plan with these columns."""
+        plan = Plan(self.plan.header, tuple(columns))
+        return self._view(plan=plan, _units={})._show(plan.columns)
+
+    def select(self, rows: Sequence[int]) -> "Table":
+        """Return these rows."""
+        raw = [[cells[i] for i in rows] for cells in self._raw]
+        return self._view(rows=[self.rows[i] for i in rows], _raw=raw, _cells={}, _units={})
+
+    def cleared(self, keys: Collection[str], clears: Callable[[int, Cell], bool]) -> "Table":
+        """Return the table with some cells of these fields blank, given their rows and values."""
+        raw = list(self._raw)
+        for j in (column.number for column in self.columns if column.field.key in keys):
+            raw[j] = [None if clears(i, cell) else cell for i, cell in enumerate(raw[j])]
+        return self._view(_raw=raw, _cells={}, _units={})
+
+    def recast(self, key: str, field: Field | None) -> "Table":
+        """Return the table with a field's columns as another's, or with None left out."""
+        others = [column for column in self.columns if column.field.key != key]
+        own = self._sides.get(key, {}).values() if field else ()
+        return self.planned([*others, *(c._replace(field=cast(Field, field)) for c in own)])
+
+    def without(self, columns: Iterable[Column]) -> "Table":
+        """Return the table with these columns left out of its plan."""
+        places = {column.number for column in columns}
+        return self.planned(c for c in self.columns if c.number not in places) if places else self
+
+    def with_formats(self, formatted: bool | None) -> "Table":
+        """Return the table, knowing whether its percent headings stand over fractions."""
+        return self._view(formatted=formatted, _units={})
+
+    def series(self, keys: Collection[str]) -> list[tuple[Label, "Table"]]:
+        """Return the table in long form: a view for each label that heads one of these fields.
+
+        Each view has the columns of its label, and those that it shares with others. So tenors,
+        tranches or names across are read just as the one column of a long table is.
+        """
+        groups: dict[Label, list[Column]] = {}
+        for column in self.columns:
+            groups.setdefault(column.label, []).append(column)
+        labels = dict.fromkeys(c.label for c in self.columns if c.field.key in keys)
+        wider = {label: _wider(label) for label in labels}
+        shared = set(chain.from_iterable(wider.values()))
+        return [
+            (
+                label,
+                self._view()._show(c for x in (label, *wider[label]) for c in groups.get(x, ())),
             )
+            for label in labels
+            if label not in shared
+        ]
 
-    def further_tenor(self, column: Column, other: Column) -> float | None:
-        """Return a column's months, if it is for another tenor what `other` is for one."""
-        months, first = self.heading(column).months, self.heading(other).months
-        return (
-            months
-            if column.meaning in self._layout.by_tenor and first and months != first
-            else None
-        )
-
-    def _take_whole(self, body: Grid, columns: Sequence[Column]) -> bool:
-        """Keep every row of the usual table, in which a column of numbers has no gap."""
-        if len(body[0]) != len(self.header):
-            return False
-        try:
-            self._cells = list(zip(*body, strict=True))
-        except ValueError:
-            return False
-        return any(plain_numbers(self.cells(column)) for column in columns)
-
-    def refuse_misnamed(self) -> None:
-        """Refuse to pass over a column that may be a vital one under a wrong heading, or none."""
-        if lacking := tuple(pair for pair in self._layout.vital if pair[0] not in self.columns):
-            used = [column for sides in self.columns.values() for column in sides.values()]
-            refuse_misnamed(self.header, used, lacking, self.contents, self.heading_place)
+    # Columns.
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self.rows)
 
-    def _at(self, row: int, column: int) -> str:
-        if self.turned:
-            row, column = column, row
-        if self._sheet:
-            return self._sheet.place(row, column)
-        return f"{self.name} row {row + 1}, column {column + 1}"
+    def __contains__(self, key: str) -> bool:
+        return key in self._sides
+
+    def has(self, *keys: str) -> bool:
+        """Tell whether the table has any of these fields."""
+        return not self._sides.keys().isdisjoint(keys)
+
+    def find(self, *keys: str) -> Column | None:
+        """Return the column of the first of these fields that it has: the mid, if there is one."""
+        for key in keys:
+            if sides := self._sides.get(key):
+                mids = (sides[side] for side in _MID_SIDES if side in sides)
+                return next(mids, None) or next(iter(sides.values()))
+        return None
+
+    def column(self, *keys: str) -> Column:
+        """Return the same, of a table that is known to have one."""
+        return cast(Column, self.find(*keys))
+
+    def sides(self, *keys: str) -> list[Column]:
+        """Return all the columns of these fields: mids, bids and asks."""
+        return [column for key in keys for column in self._sides.get(key, {}).values()]
+
+    def headed_months(self) -> list[float]:
+        """Return the tenors that head columns which are read, in months."""
+        read = (column for column in self.columns if column.field.role != "")
+        return sorted({c.label.months for c in read if c.label.months is not None})
+
+    def unused(self) -> list[int]:
+        """Return the places of the columns that the plan does not read."""
+        used = {column.number for column in self.plan.columns}
+        return [j for j in range(len(self._raw)) if j not in used]
+
+    def cells(self, column: Column | int) -> Cells:
+        """Return the cells of a column, or of the one at this place."""
+        j = column if isinstance(column, int) else column.number
+        if j not in self._cells:
+            heading, place = heading_of(self.plan.header.titles[j]), partial(self._place, j)
+            from_file = self.sheet.numbers is not None
+            self._cells[j] = Cells(self._raw[j], heading, place, self._decimal_mark, from_file)
+        return self._cells[j]
+
+    def _decimal_mark(self) -> str:
+        if not self._mark:
+            known = (self._raw[column.number] for column in self.plan.columns)
+            self._mark.append(decimal_mark(chain.from_iterable(known)))
+        return self._mark[0]
+
+    # Addresses.
+
+    def title(self, column: Column | int) -> str:
+        """Return a column's heading, in quotes."""
+        title = self.plan.header.titles[column if isinstance(column, int) else column.number]
+        return shown(title_of(title) if isinstance(title, str) else title)
 
     def heading_place(self, number: int) -> str:
         """Return how a message names a column's heading."""
-        return self._at(self._top, number)
+        return self._address(self.plan.header.row, number)
 
-    def place(self, row: int, column: Column) -> str:
-        """Return how a message names a cell."""
-        return f"{self._at(self._numbers[row], column.number)} ({column.title})"
+    def place(self, row: int, *keys: str) -> str:
+        """Return how a message names a row's cell under the first of these fields."""
+        if column := self.find(*keys):
+            return self._place(column.number, row)
+        return f"the column {keys[0].capitalize()}, which {self.name} lacks,"
 
-    def column(self, meaning: Hashable) -> Column | None:
-        """Return the column with this meaning, if there is one that is no bid or ask."""
-        sides = self.columns.get(meaning)
-        if not sides:
-            return None
-        # Under Bid/Ask may stand both, as in 120/125, or only the gap between them.
-        both = sides.get("bid/ask")
-        if both and not any(isinstance(c, str) and two_way(c) for c in self.cells(both)):
-            both = None
-        return sides.get("") or sides.get("mid") or both
+    def _place(self, number: int, row: int) -> str:
+        title = title_of(self.plan.header.titles[number])
+        return self._address(self.rows[row], number) + (f" ({title})" if title else "")
 
-    def cells(self, column: Column) -> Sequence[Cell]:
-        """Return a column's cells as they came."""
-        return self._cells[column.number]
+    def _address(self, row: int, column: int) -> str:
+        return self.sheet.place(*((column, row) if self.plan.header.turned else (row, column)))
 
-    def cells_at(self, number: int) -> Sequence[Cell]:
-        """Return the cells of the column at this place, whatever its role."""
-        return self._cells[number]
+    def require_at_most(self, count: int, limit: int) -> None:
+        """Refuse more rows, names or quotes than the limit, once the rows have been chosen."""
+        if count > limit:
+            raise self.schema.too_many(self.name, limit)
 
-    def heading(self, column: Column) -> Heading:
-        """Return the parts of a column's heading."""
-        return heading_of(self.header[column.number])
+    # Whole columns.
 
-    def recast(self, column: Column, meaning: Hashable) -> Column:
-        """Give a column another role than its heading suggested."""
-        self.columns.pop(column.meaning, None)
-        self.add(column := column._replace(meaning=meaning))
-        return column
+    def unit(self, column: Column) -> str:
+        """Return the unit of a column's bare numbers, which all of its field's columns settle."""
+        key = field, headed = column.field, column.heading.unit
+        if key not in self._units:
+            alike = [self.cells(c) for c in self.plan.columns if (c.field, c.heading.unit) == key]
+            self._units[key] = cast(Quantity, field.kind).unit_of(alike, headed, self.formatted)
+        return self._units[key]
 
-    def put(self, column: Column, cells: Sequence[Cell]) -> None:
-        """Replace a column's cells."""
-        self._cells[column.number] = cells
+    def read(self, column: Column, unit: str | None = None) -> Floats:
+        """Return one column of numbers, in this unit if they are bare. NaN is a blank."""
+        cells, kind = self.cells(column), cast(Quantity, column.field.kind)
+        values = kind.read(cells, self.unit(column) if unit is None else unit)
+        self.record(column, values)
+        return values
 
-    def contents(self, number: int) -> Contents:
-        """Return what the column at this place holds."""
-        if number not in self._contents:
-            self._contents[number] = contents_of(self._cells[number])
-        return self._contents[number]
-
-    def used(self) -> set[int]:
-        """Return the places of the columns that have a role."""
-        return {column.number for sides in self.columns.values() for column in sides.values()}
-
-    def uses(self, number: int) -> bool:
-        """Tell whether the column at this place has a role."""
-        return number in self.used()
-
-    def view(
-        self, rows: Sequence[int], columns: dict[Hashable, dict[str, Column]] | None = None
-    ) -> "Table":
-        """Return these rows, perhaps with other roles. Messages still name the cells as given."""
-        part = copy.copy(self)
-        part.columns = dict(self.columns if columns is None else columns)
-        part._numbers = [self._numbers[i] for i in rows]
-        part._cells = [[cells[i] for i in rows] for cells in self._cells]
-        part._contents = {}
-        return part
-
-    def repeated(self, count: int, columns: Mapping[Column, Cell]) -> "Table":
-        """Return a row for each of so many names across, which share these cells."""
-        part = self.view([0])
-        part._numbers = [self._numbers[0]] * count
-        for column, cell in columns.items():
-            part.put(column, [cell] * count)
-        return part
-
-    def require_at_most(self, limit: int) -> None:
-        """Refuse more rows than the limit, once the choice among them has been made."""
-        if len(self) > limit:
-            raise too_many(self.name, self._layout, limit)
-
-    def record(self, column: Column, values: Sequence[Cell]) -> None:
-        """Remember the first value that was read from a column."""
-        for cell, value in zip(self._cells[column.number], values, strict=True):
-            if value is not None:
-                self._read[column.number] = cell, value
-                self._idle.discard(column.number)
-                break
-
-    def pass_over(self, *columns: Column | None) -> None:
-        """Remember that these columns have a role, but gave way to another."""
-        self._idle.update(column.number for column in columns if column)
-
-    def seen(self) -> list[Seen]:
-        """Return how each column that has a heading or a value was understood."""
-        roles = {c.number: (m, c.side) for m, sides in self.columns.items() for c in sides.values()}
-        roles = {j: role for j, role in roles.items() if j not in self._idle}
-        found = []
-        for j, title in enumerate(self.header):
-            first = next((cell for cell in self._cells[j] if not is_empty(cell)), None)
-            if first is not None or not is_empty(title):
-                found.append(Seen(title, *roles.get(j, (None, "")), *self._read.get(j, (first,))))
-        return found
-
-    @functools.cached_property
-    def _mark(self) -> str:
-        known = (c for sides in self.columns.values() for c in sides.values())
-        return decimal_mark(chain.from_iterable(map(self.cells, known)))
-
-    def mark(self, column: Column) -> str:
-        """Return the decimal mark that the column proves, or else the one that the table does."""
-        return decimal_mark(self.cells(column)) or self._mark
-
-    def amounts(self, column: Column) -> list[Amount | None]:
-        """Return a column's numbers with the units written in their cells; None for a blank."""
-        amounts: list[Amount | None] = []
-        mark = None
-        for i, cell in enumerate(self.cells(column)):
-            if type(cell) is float and -1e9 < cell < 1e300:
-                amounts.append(Amount(cell))
-            elif type(cell) is str and (number := simple_number(cell)) is not None:
-                amounts.append(Amount(number))
-            elif cell is None or is_dash(cell):
-                amounts.append(None)
-            else:
-                mark = self.mark(column) if mark is None and isinstance(cell, str) else mark
-                mid = two_way(cell, mark or ".") if type(cell) is str and "/" in cell else None
-                amounts.append(mid or read_amount(cell, self.place(i, column), mark or ""))
-        return amounts
-
-    def dates(self, column: Column) -> Sequence[Cell]:
-        """Return a column's cells, with any serial of a 1904 workbook counted from 1900."""
-        if not (self._sheet and self._sheet.is_1904):
-            return self.cells(column)
-        return [
-            cell + _DAYS_1900_TO_1904 if type(cell) is float and 2e4 < cell < 2e5 else cell
-            for cell in self.cells(column)
-        ]
-
-    def is_literal(self, column: Column) -> bool:
-        """Tell whether no unseen percent format can have rescaled the column's numbers."""
-        return bool(self._sheet) or all(c is None or isinstance(c, str) for c in self.cells(column))
-
-    def date_order(self, *columns: Column | None) -> str:
-        """Return the order of day and month that these columns prove, or ""."""
-        orders = date_orders(chain.from_iterable(self.cells(c) for c in columns if c))
-        if len(orders) > 1:
-            one, other = map(shown, orders.values())
+    def numbers(self, key: str, unit: str | None = None) -> Floats:
+        """Return a field's numbers; where it has no mid, that of its bid and ask."""
+        column, sides = self.find(key), self._sides.get(key, {})
+        has_mid = column is not None and column.heading.side in _MID_SIDES
+        values = self.read(column, unit) if column and has_mid else np.full(len(self), np.nan)
+        if len(sides) == has_mid:
+            return values
+        bid, ask = sides.get("bid"), sides.get("ask")
+        if not (has_mid or (bid and ask)):
             raise InputError(
-                f"{self.name} has the dates {one} and {other}, one day first and one month "
-                "first: write them all like 2025-03-28."
+                self.name,
+                f"has the column {self.title(self.column(key))} but no mid",
+                "give one column of mids, or one of bids and one of asks",
             )
-        return "".join(orders)
+        if not (bid and ask and np.isnan(values).any()):
+            self.pass_over(other for other in sides.values() if other is not column)
+            return values
+        for i, (low, high) in enumerate(
+            zip(self.read(bid, unit), self.read(ask, unit), strict=True)
+        ):
+            if not math.isnan(values[i]) or (math.isnan(low) and math.isnan(high)):
+                continue
+            if math.isnan(low + high):
+                place = self.cells(bid if math.isnan(low) else ask).place(i)
+                raise InputError(place, "is blank, so there is no mid", "give both bid and ask")
+            if low > high:
+                raise InputError(
+                    self.cells(bid).place(i), "is above its ask", "correct one of them"
+                )
+            values[i] = float(f"{(low + high) / 2:.15g}")
+        return values
+
+    def optional(self, key: str, unit: str | None = None) -> list[float | None]:
+        """Return the same as a list, with None for a blank."""
+        if key not in self._sides:
+            return [None] * len(self)
+        return [None if math.isnan(x) else x for x in self.numbers(key, unit).tolist()]
+
+    def filled(self, key: str, remedy: str) -> Floats:
+        """Return a field's numbers, of which none may be blank."""
+        values = self.numbers(key)
+        if math.isnan(values.sum()):
+            raise InputError(self.place(int(np.isnan(values).argmax()), key), "is blank", remedy)
+        return values
+
+    def record(self, column: Column, values: Sequence[Any] | Floats) -> None:
+        """Remember the first values that were read from a column."""
+        known = self.taken.get(column.number)
+        if known is None or known.field is None or all(v is None or v != v for v in known.values):
+            self.taken[column.number] = Taken(column.field, self._raw[column.number], values)
+
+    def pass_over(self, columns: Iterable[Column]) -> None:
+        """Remember that these columns have a role, but gave way to another."""
+        self.taken.update(dict.fromkeys((column.number for column in columns), Taken(None)))
+
+    def qualify(self, key: str, word: str) -> None:
+        """Remember a word that goes before a field's role, as in "quoted spread"."""
+        self.qualifiers[key] = word
+
+    # Single cells, for a table in which one row's fault must leave the others read.
+
+    def cell(self, row: int, key: str) -> Cell:
+        """Return a cell as it came; None for a dash, or if there is no such column."""
+        column = self.find(key)
+        cell = self._raw[column.number][row] if column else None
+        return None if is_dash(cell) else cell
+
+    def label(self, row: int, key: str, wanted: str = "") -> str:
+        """Return a cell as text. It may be blank unless `wanted` says what to give."""
+        cell = self.cell(row, key)
+        label = "" if cell is None else label_of(cell, self.place(row, key))
+        if wanted and not label:
+            raise InputError(self.place(row, key), "is blank", f"give {wanted}")
+        return label
+
+    def amount(self, row: int, key: str) -> Amount | None:
+        """Return a cell's number with its unit, unchecked, or None for a blank."""
+        if (column := self.find(key)) is None:
+            return None
+        cells, kind = self.cells(column), cast(Quantity, column.field.kind)
+        amount = kind.amount(cells, row, "")
+        bare = amount and amount.value and not amount.unit
+        return kind.amount(cells, row, self.unit(column)) if bare else amount
+
+    def number(
+        self,
+        row: int,
+        key: str,
+        default: float | None = None,
+        check: Callable[[Amount, str], float] | None = None,
+    ) -> float:
+        """Return a cell's number, as `check` or else its kind gives it."""
+        if amount := self.amount(row, key):
+            check = check or cast(Quantity, self.column(key).field.kind).check
+            return check(amount, self.place(row, key))
+        if default is None:
+            raise InputError(self.place(row, key), "is blank", "give a number")
+        return default
+
+
+@lru_cache(maxsize=1024)
+def _wider(label: Label) -> list[Label]:
+    """Return the labels of the columns that one with this label shares, the nearest first."""
+    parts = dict.fromkeys((Label(strikes=label.strikes), Label(label.months), Label()))
+    return [part for part in parts if part != label]

@@ -1,4 +1,4 @@
-"""The ideas that the words of a heading stand for, however they are joined or ordered."""
+"""The keywords that the words of a heading stand for, however they are joined or ordered."""
 
 import functools
 
@@ -6,6 +6,8 @@ import functools
 UNKNOWN = "?"
 # A word that makes a column something that no reader wants: Spread change, Recovery rating.
 OTHER = "other"
+# A heading with one of these keywords is understood, and is of no use to a table of prices.
+UNWANTED = frozenset((OTHER, "greek", "correlation", "probability"))
 
 _WORDS = {
     "spread": "spread spreads sprd sprds spd spr spreard premium",
@@ -30,7 +32,7 @@ _WORDS = {
     "weight": "weight weights weighting wt wgt wght importance",
     "notional": "notional notionals nominal exposure face ead",
     "size": "size amount amt principal position share allocation alloc holding balance "
-    "quantity qty",
+    "quantity qty limit outstanding volume",
     "derived": "avg av average mean median implied bond cash",
     "tenor": "tenor tenors term pillar horizon ttm period",
     "maturity": "maturity maturities mat mty expiry expiration end termination",
@@ -56,6 +58,7 @@ _WORDS = {
     "forward": "forward forwards fwd fra",
     "fraction": "fraction decimal",
     "correlation": "corr correl correlation correlations rho bc",
+    "probability": "pd pds dp edf prob probability probabilities hazard hazards survival intensity",
     # Sensitivities, but also what people call made-up names.
     "greek": "alpha beta gamma delta theta vega",
     # These narrow nothing down.
@@ -68,19 +71,19 @@ _WORDS = {
     OTHER: "change changes chg chng diff move return returns prev previous prior yesterday open "
     "high low hi lo min max std stdev sd vol volatility range z score "
     "percentile rank rating ratings grade outlook depth count contributors dealers number num no "
-    "nr n volume trades liquidity sector industry subsector region country id ids code red isin "
+    "nr n trades liquidity sector industry subsector region country id ids code red isin "
     "cusip lei figi sedol gvkey permno key row unnamed series version 01 dv pv cs ir rpv dvo "
     "duration dur convexity annuity risky jtd dtz pnl mtm npv hedge leverage ratio model fitted "
     "theoretical theo error residual basis skew roll carry slope oas asw ytm stock "
-    "cap mcap assets debt revenue ebitda pd dp prob probability hazard survival intensity loading "
+    "cap mcap assets debt revenue ebitda loading "
     "source dealer trader desk book comment comments note notes description start effective issue "
     "settle settlement accrued accrual width ba weighted frequency freq ytd mtd wtd el "
-    "limit outstanding thickness subordination compound cum cumulative margin haircut esg "
+    "thickness subordination compound cum cumulative margin haircut esg "
     "contribs sources quality notch age stale stars group cluster daily dod wow sales "
     "employees bbg sic gics cik updated update added next item order bucket quintile decile "
     "quotes gaussian copula",
 }
-_IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
+_KEYWORDS = {word: keyword for keyword, words in _WORDS.items() for word in words.split()}
 # Shorter words turn up inside others by chance.
 _SHORTEST_PART = 3
 # These give themselves away even inside a word that is not known.
@@ -88,21 +91,21 @@ _STEMS = {"recov": "recovery", "upfr": "upfront", "spread": "spread", "lgd": "lg
 
 
 @functools.lru_cache(maxsize=4096)
-def ideas_of(word: str) -> frozenset[str]:
-    """Return the ideas in a lower-case word, which may be several run together: parspread."""
+def keywords_of(word: str) -> frozenset[str]:
+    """Return the keywords in a lower-case word, which may be several run together: parspread."""
     found = _split(word)
     if found is None:
-        found = {UNKNOWN, *(idea for stem, idea in _STEMS.items() if stem in word)}
+        found = {UNKNOWN, *(keyword for stem, keyword in _STEMS.items() if stem in word)}
     return frozenset(found - {""})
 
 
 def _split(word: str) -> set[str] | None:
-    if word in _IDEAS:
-        return {_IDEAS[word]}
+    if word in _KEYWORDS:
+        return {_KEYWORDS[word]}
     tails: dict[int, set[str]] = {len(word): set()}
     for start in reversed(range(len(word))):
         for end in sorted(tails, reverse=True):
-            if end - start >= _SHORTEST_PART and word[start:end] in _IDEAS:
-                tails[start] = {_IDEAS[word[start:end]], *tails[end]}
+            if end - start >= _SHORTEST_PART and word[start:end] in _KEYWORDS:
+                tails[start] = {_KEYWORDS[word[start:end]], *tails[end]}
                 break
     return tails.get(0)

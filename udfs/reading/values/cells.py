@@ -2,8 +2,8 @@
 
 import math
 import re
-import struct
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from numbers import Real
@@ -13,7 +13,6 @@ import numpy as np
 
 from udfs.reading.values.frames import frame_values, is_frame
 from xl_pricer import InputError
-from xl_pricer.numerics.arrays import Floats
 
 Cell = Any
 Grid = Sequence[Sequence[Cell]]
@@ -46,17 +45,16 @@ _LONGEST_SHOWN = 40
 _RANGES = (list, tuple, range, np.ndarray)
 _SINGLES = frozenset((str, float, type(None)))
 _ROWS = frozenset((list, tuple))
-_NUMBERS = frozenset((float, int, np.float64))
-# Numbers smaller than this are none of COM's codes; longer lines are mostly blank.
-_ORDINARY = 2e9
-_LONGEST_LINE = 1_000
+# A number smaller than this in size is none of COM's codes.
+ORDINARY = 2e9
 
 
+@dataclass(frozen=True)
 class Unreadable:
-    """A cell of a file that has no usable value. `reason` completes "<the cell> ..."."""
+    """A cell of a file that has no usable value, with what its error should say."""
 
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
+    problem: str
+    remedy: str
 
 
 class Percentage(float):
@@ -94,7 +92,7 @@ def plain(cell: Cell, name: str) -> float | str | bool | date | None:
     if isinstance(cell, str):
         text = tidy(cell)
         if is_error_text(text):
-            raise InputError(f"{name} shows the error {text[:_LONGEST_SHOWN]}: fix that cell.")
+            raise InputError(name, f"shows the error {text[:_LONGEST_SHOWN]}", "fix that cell")
         return text
     if isinstance(cell, bool | np.bool_):
         return bool(cell)
@@ -106,8 +104,8 @@ def plain(cell: Cell, name: str) -> float | str | bool | date | None:
     if isinstance(cell, date) and cell == cell:
         return date(cell.year, cell.month, cell.day)
     if isinstance(cell, Unreadable):
-        raise InputError(f"{name} {cell.reason}.")
-    raise InputError(f"{name} is {shown(cell)}, which no cell holds: give a number, text or date.")
+        raise InputError(name, cell.problem, cell.remedy)
+    raise InputError(name, f"is {shown(cell)}, which no cell holds", "give a number, text or date")
 
 
 def _finite(cell: Cell, name: str) -> float:
@@ -116,9 +114,9 @@ def _finite(cell: Cell, name: str) -> float:
     except (OverflowError, ValueError):
         number = math.inf
     if not math.isfinite(number):
-        raise InputError(f"{name} is {shown(number)}: give a finite number.")
+        raise InputError(name, f"is {shown(number)}", "give a finite number")
     if number in _COM_ERRORS:
-        raise InputError(f"{name} shows the error {_COM_ERRORS[number]}: fix that cell.")
+        raise InputError(name, f"shows the error {_COM_ERRORS[number]}", "fix that cell")
     return number
 
 
@@ -129,7 +127,7 @@ def single(cell: Cell, name: str) -> float | str | bool | date | None:
     if type(cell) not in _SINGLES and (isinstance(cell, _RANGES) or is_frame(cell)):
         rows = block_of(cell)
         if rows and (len(rows) > 1 or len(rows[0]) > 1):
-            raise InputError(f"{name} is {shown_size(rows)}, but takes one value: give one cell.")
+            raise InputError(name, f"is {shown_size(rows)}, but takes one value", "give one cell")
         cell = rows[0][0] if rows else None
     return plain(cell, name)
 
@@ -143,11 +141,17 @@ def shown(cell: Cell) -> str:
         return f'"{start}..."' if len(cell) > _LONGEST_SHOWN else f'"{start}"'
     if isinstance(cell, bool):
         return str(cell).upper()
-    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < _ORDINARY):
+    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < ORDINARY):
         return f"{cell:.12g}"
     if isinstance(cell, date) and cell == cell:
         return f"the date {cell.date() if isinstance(cell, datetime) else cell}"
     return f"a Python {type(cell).__name__}"
+
+
+def label_of(cell: Cell, name: str) -> str:
+    """Return a cell as the label of a name, trade, pool or model; "" if it is blank."""
+    value = plain(cell, name)
+    return "" if value is None else str(value) if isinstance(value, str | date) else shown(value)
 
 
 def shown_size(rows: Grid) -> str:
@@ -217,82 +221,6 @@ def block_of(cell: Cell) -> Grid:
             end -= 1
         width = max(width, end)
     return [[*row[:width], *[None] * (width - len(row))] for row in rows]
-
-
-def plain_line(cell: Cell) -> tuple[list[float], tuple[int, int]] | None:
-    """Return the values and shape of a number, row or column of nothing but ordinary numbers.
-
-    This is the usual case, and the quick one. All else is None, and left to be read cell by cell.
-    """
-    kind = type(cell)
-    if kind is np.ndarray and cell.dtype.kind in "fi":
-        cell = cell.tolist()
-        kind = type(cell)
-    if kind is float or kind is int:
-        return ([float(cell)], (1, 1)) if -_ORDINARY < cell < _ORDINARY else None
-    if (kind is not list and kind is not tuple) or not 0 < len(cell) <= _LONGEST_LINE:
-        return None
-    shape = 1, len(cell)
-    if type(cell[0]) in _ROWS:
-        if len(cell) == 1:
-            cell = cell[0]
-            shape = 1, len(cell)
-        elif len(cell[0]) == 1 and _ROWS.issuperset(map(type, cell)):
-            try:
-                cell = [value for (value,) in cell]
-            except ValueError:
-                return None
-            shape = len(cell), 1
-    values = plain_numbers(cell)
-    return (values, shape) if values else None
-
-
-def plain_numbers(cells: Sequence[Cell]) -> list[float] | None:
-    """Return the cells as floats if all are ordinary numbers: finite, and no COM error code."""
-    if not cells or type(cells[0]) not in _NUMBERS:
-        return None
-    kinds = list(map(type, cells))
-    try:
-        if kinds.count(float) == len(kinds):
-            values = list(cells)
-        elif _NUMBERS.issuperset(kinds):
-            values = list(map(float, cells))
-        else:
-            return None
-    except OverflowError:
-        return None
-    return values if math.hypot(*values) < _ORDINARY else None
-
-
-def between(
-    columns: Sequence[Sequence[Cell]], above: float, below: float, *, gaps: bool = False
-) -> Floats | None:
-    """Return columns of one length, end to end, if all are numbers above 0 and within the bounds.
-
-    With `gaps`, None is NaN. Packing refuses text at C's speed; only a 1 can have been a switch.
-    """
-    size, packed, blanks = len(columns[0]), bytearray(), []
-    pack = struct.Struct(f"{size}d").pack
-    for j, cells in enumerate(columns):
-        try:
-            try:
-                packed += pack(*cells)
-            except struct.error:
-                if not gaps or type(cells[0]) is str:
-                    raise
-                packed += pack(*[below / 2 if cell is None else cell for cell in cells])
-                blanks += [j * size + i for i, cell in enumerate(cells) if cell is None]
-        except (struct.error, OverflowError):
-            return None
-    values = np.frombuffer(packed)
-    low, high = values[values.argmin()], values[values.argmax()]
-    if not (above < low and high < below):
-        return None
-    if low <= 1 <= high and not all(_NUMBERS.issuperset(map(type, cells)) for cells in columns):
-        return None
-    if blanks:
-        values[blanks] = np.nan
-    return values
 
 
 def position(name: str, rows: Grid, row: int, column: int) -> str:

@@ -152,17 +152,6 @@ def date_orders(cells: Iterable[Cell]) -> dict[str, str]:
     return orders
 
 
-def iso_date(text: str) -> date | None:
-    """Return the date in text such as 2025-03-28, the usual spelling, or else None."""
-    if len(text) != 10 or text[4] + text[7] != "--":
-        return None
-    try:
-        found = date.fromisoformat(text)
-    except ValueError:
-        return None
-    return found if _FIRST_YEAR <= found.year <= _LAST_YEAR else None
-
-
 def parse_date(value: float | str | bool | date, name: str, order: str = "") -> date | None:
     """Return the date that a plain value means, or None. `order` settles 03/04/2008."""
     found: date | None
@@ -176,8 +165,9 @@ def parse_date(value: float | str | bool | date, name: str, order: str = "") -> 
         if len(set(readings.values())) > 1 and order not in readings:
             one, other = readings.values()
             raise InputError(
-                f"{name} is {shown(value)}, which could be day first or month first: "
-                f"write {one} or {other}."
+                name,
+                f"is {shown(value)}, which could be day first or month first",
+                f"write {one} or {other}",
             )
         found = readings.get(order) or next(iter(readings.values()))
     else:
@@ -185,7 +175,8 @@ def parse_date(value: float | str | bool | date, name: str, order: str = "") -> 
         found = date_of_number(amount.value) if amount and not amount.unit else None
     if found and not _FIRST_YEAR <= found.year <= _LAST_YEAR:
         raise InputError(
-            f"{name} is the date {found}, outside the years {_FIRST_YEAR} to {_LAST_YEAR}: "
-            "check the cell and its number format."
+            name,
+            f"is the date {found}, outside the years {_FIRST_YEAR} to {_LAST_YEAR}",
+            "check the cell and its number format",
         )
     return found

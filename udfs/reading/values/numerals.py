@@ -32,7 +32,6 @@ _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<power>e[-+]?[0-9]+)?"
     r" ?(?P<unit>%|[a-z][a-z ]*)?"
 )
-_SIMPLE = re.compile(r"[0-9]{1,9}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3}")
 # The digits of a number for each decimal mark; thousands come in threes, with one separator.
 _DIGITS = {
     ".": re.compile(r"(?:[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*|\d+)(?:\.\d*)?|\.\d+"),
@@ -47,16 +46,12 @@ class Amount(NamedTuple):
     unit: str = ""
 
 
+@functools.lru_cache(maxsize=4096)
 def normal(text: str) -> str:
     """Return text in lower case, with plain digits, dashes and single spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_RAISED)).translate(_MARKS)
     return " ".join(text.lower().split())
-
-
-def simple_number(text: str) -> float | None:
-    """Return the number in text such as 123.45, which no decimal comma could make another."""
-    return float(text) if _SIMPLE.fullmatch(text) else None
 
 
 def _readings(text: str) -> dict[str, Amount]:
@@ -112,8 +107,9 @@ def parse_numeral(text: str, name: str, mark: str = "") -> Amount | None:
         return readings["."]
     small, large = sorted((amount.value for amount in readings.values()), key=abs)
     raise InputError(
-        f"{name} is {shown(text)}, which could be {large:g} or {small:g}: "
-        f"write {large:g} or {small:.4f}."
+        name,
+        f"is {shown(text)}, which could be {large:g} or {small:g}",
+        f"write {large:g} or {small:.4f}",
     )
 
 

@@ -4,12 +4,12 @@ Bounds `low` and `high` may be reached, `above` and `below` may not.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import TypeVar
 
-from udfs.reading.values.cells import Cell, Percentage, shown, single
-from udfs.reading.values.dates import date_of_number, iso_date, parse_date, tenor_months
+from udfs.reading.values.cells import ORDINARY, Cell, Percentage, shown, single
+from udfs.reading.values.dates import parse_date, tenor_months
 from udfs.reading.values.numerals import (
     BASIS_POINTS,
     MIXED,
@@ -34,11 +34,8 @@ STANDARD_COUPONS = (100.0, 300.0, 500.0, 1000.0)
 MAX_SPREAD_BP = 1_000_000.0
 # A bare coupon up to this is likelier to be in percent than in basis points.
 _LARGEST_PERCENT_COUPON = 10.0
-# Floats below this take the slow path, which knows COM's error codes.
-_ABOVE_ERROR_CODES = -2e9
 # Past this a float no longer holds every whole number.
 _LARGEST_WHOLE = 2**53
-_USUAL_TENORS = {str(Tenor(months)): Tenor(months) for months in (*range(12), *range(12, 372, 12))}
 _BOOLEANS = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False),
@@ -47,13 +44,13 @@ _BOOLEANS = {
 
 def _default(default: T | None, name: str, wanted: str) -> T:
     if default is None:
-        raise InputError(f"{name} is blank: give {wanted}.")
+        raise InputError(name, "is blank", f"give {wanted}")
     return default
 
 
 def read_amount(cell: Cell, name: str, mark: str = "") -> Amount | None:
     """Return a number with the unit that it was written in, or None for a blank."""
-    if type(cell) is float and _ABOVE_ERROR_CODES < cell < math.inf:
+    if type(cell) is float and -ORDINARY < cell < math.inf:
         return Amount(cell)
     value = single(cell, name)
     if value is None:
@@ -65,7 +62,7 @@ def read_amount(cell: Cell, name: str, mark: str = "") -> Amount | None:
     if isinstance(value, str) and (amount := parse_numeral(value, name, mark)):
         return amount
     remedy = "format the cell as a number" if isinstance(value, date) else "type a number"
-    raise InputError(f"{name} is {shown(value)}, not a number: {remedy}.")
+    raise InputError(name, f"is {shown(value)}, not a number", remedy)
 
 
 def _shown_amount(amount: Amount) -> str:
@@ -89,15 +86,16 @@ def bounded(
     meant_percent = abs(value) >= 1 and low <= percent <= high and above < percent < below
     if fraction and not amount.unit and meant_percent:
         raise InputError(
-            f"{name} is {value:.12g}, which means {100 * value:,.12g}%: "
-            f"for {value:.12g}%, type {value:.12g}% or {percent:.12g}."
+            name,
+            f"is {value:.12g}, which means {100 * value:,.12g}%",
+            f"for {value:.12g}%, type {value:.12g}% or {percent:.12g}",
         )
     lower = f"above {above:,.12g}" if above >= low else f"at least {low:,.12g}"
     upper = f"below {below:,.12g}" if below <= high else f"at most {high:,.12g}"
     sides = ((lower, max(low, above)), (upper, min(high, below)))
     wanted = " and ".join(text for text, bound in sides if math.isfinite(bound))
     kind = "a fraction" if fraction else "a number"
-    raise InputError(f"{name} is {_shown_amount(amount)}: give {kind} that is {wanted}.")
+    raise InputError(name, f"is {_shown_amount(amount)}", f"give {kind} that is {wanted}")
 
 
 def read_number(
@@ -111,17 +109,11 @@ def read_number(
     below: float = math.inf,
 ) -> float:
     """Return a finite number."""
-    if (
-        type(cell) is float
-        and low <= cell <= high
-        and max(above, _ABOVE_ERROR_CODES) < cell < below
-    ):
-        return cell
     amount = read_amount(cell, name)
     if amount is None:
         return _default(default, name, "a number")
     if amount.unit == BASIS_POINTS:
-        raise InputError(f"{name} is {_shown_amount(amount)}, but is no spread: drop the unit.")
+        raise InputError(name, f"is {_shown_amount(amount)}, but is no spread", "drop the unit")
     return bounded(amount, name, low, high, above, below)
 
 
@@ -136,12 +128,6 @@ def read_fraction(
     below: float = math.inf,
 ) -> float:
     """Return a number that people quote in percent, such as a correlation or an upfront."""
-    if (
-        type(cell) is float
-        and low <= cell <= high
-        and max(above, _ABOVE_ERROR_CODES) < cell < below
-    ):
-        return cell
     amount = read_amount(cell, name)
     if amount is None:
         return _default(default, name, "a fraction, such as 0.3 or 30%")
@@ -150,34 +136,32 @@ def read_fraction(
 
 def read_recovery(cell: Cell, name: str = "recovery", default: float = DEFAULT_RECOVERY) -> float:
     """Return a recovery rate, which must leave a loss."""
-    if type(cell) is float and 0 <= cell < 1:
-        return cell
     return read_fraction(cell, name, default, below=1.0)
 
 
-def spread_of(amount: Amount, name: str, *, of_name: bool) -> float:
-    """Return a spread as a fraction. A name's, with no unit, is refused between 0 and 1 bp."""
+def spread_of(amount: Amount, name: str, *, tiny: bool = False) -> float:
+    """Return a spread as a fraction. Unless `tiny`, a bare one between 0 and 1 bp is refused."""
     bp = rescale(amount.value, 0.01) if amount.unit == PERCENT else amount.value
     if not 0 <= bp <= MAX_SPREAD_BP:
         raise InputError(
-            f"{name} is {_shown_amount(amount)}: give basis points from 0 to {MAX_SPREAD_BP:,.0f}."
+            name, f"is {_shown_amount(amount)}", f"give basis points from 0 to {MAX_SPREAD_BP:,.0f}"
         )
-    if of_name and not amount.unit and 0 < bp < 1:
+    if not tiny and not amount.unit and 0 < bp < 1:
         raise InputError(
-            f"{name} is {bp:.12g}, but spreads are in basis points: for {100 * bp:.12g}% type "
-            f'{BP * bp:.12g}, or type "{bp:.12g}bp" if so little is meant.'
+            name,
+            f"is {bp:.12g}, but spreads are in basis points",
+            f'for {100 * bp:.12g}% type {BP * bp:.12g}, or type "{bp:.12g}bp" if so little '
+            "is meant",
         )
     return bp / BP
 
 
 def read_spread(cell: Cell, name: str, default: float | None = None) -> float:
     """Return a name's or an index's spread, given in basis points, as a fraction."""
-    if type(cell) is float and 1 <= cell <= MAX_SPREAD_BP:
-        return cell / BP
     amount = read_amount(cell, name)
     if amount is None:
         return _default(default, name, "a spread in basis points")
-    return spread_of(amount, name, of_name=True)
+    return spread_of(amount, name)
 
 
 def read_running(cell: Cell, name: str = "running_bp", *, tiny: bool = False) -> float:
@@ -186,7 +170,7 @@ def read_running(cell: Cell, name: str = "running_bp", *, tiny: bool = False) ->
     With `tiny` it is a par spread, which may well be under a basis point.
     """
     amount = read_amount(cell, name) or _default(None, name, "basis points")
-    return spread_of(amount, name, of_name=not tiny)
+    return spread_of(amount, name, tiny=tiny)
 
 
 def coupon_of(amount: Amount, name: str) -> float:
@@ -197,7 +181,14 @@ def coupon_of(amount: Amount, name: str) -> float:
             f"is {bp:.12g}, but coupons are in basis points",
             f'for {bp:.12g}% type {100 * bp:.12g}, or type "{bp:.12g}bp" if so little is meant',
         )
-    return spread_of(amount, name, of_name=True)
+    return spread_of(amount, name)
+
+
+def signed(convert: Callable[[Amount, str], float], amount: Amount, name: str) -> float:
+    """Return basis points of either sign as a fraction, given how to `convert` positive ones."""
+    if amount.value >= 0:
+        return convert(amount, name)
+    return -convert(Amount(-amount.value, amount.unit), f"the size of {name}")
 
 
 def read_coupon(cell: Cell, name: str = "running_bp") -> float:
@@ -209,12 +200,6 @@ def read_whole(
     cell: Cell, name: str, default: int | None = None, *, low: int = 1, high: int = _LARGEST_WHOLE
 ) -> int:
     """Return a whole number."""
-    if type(cell) is int and low <= cell <= high:
-        return cell
-    if type(cell) is float and low <= cell <= high and cell.is_integer():
-        return int(cell)
-    if type(cell) is str and len(cell) < 10 and cell.isdecimal() and low <= int(cell) <= high:
-        return int(cell)
     # 100,000 can only be thousands here; 100.000 could be too.
     mark = "." if isinstance(cell, str) and "." not in cell else MIXED
     amount = read_amount(cell, name, mark)
@@ -223,7 +208,7 @@ def read_whole(
     if amount.unit or not amount.value.is_integer() or not low <= amount.value <= high:
         unbounded = high == _LARGEST_WHOLE and amount.value <= high
         wanted = f"of at least {low:,}" if unbounded else f"from {low:,} to {high:,}"
-        raise InputError(f"{name} is {_shown_amount(amount)}: give a whole number {wanted}.")
+        raise InputError(name, f"is {_shown_amount(amount)}", f"give a whole number {wanted}")
     return int(amount.value)
 
 
@@ -236,14 +221,12 @@ def read_boolean(cell: Cell, name: str, default: bool | None = None) -> bool:
         return _BOOLEANS[normal(value)]
     if value in (0, 1):
         return bool(value)
-    raise InputError(f"{name} is {shown(value)}: give TRUE or FALSE.")
+    raise InputError(name, f"is {shown(value)}", "give TRUE or FALSE")
 
 
 def read_choice(cell: Cell, name: str, choices: Iterable[str], default: str | None = None) -> str:
     """Return one of `choices`, as spelled there, whatever the case of the cell."""
     choices = tuple(choices)
-    if type(cell) is str and cell in choices:
-        return cell
     value = single(cell, name)
     if isinstance(value, str):
         text = normal(value)
@@ -252,19 +235,17 @@ def read_choice(cell: Cell, name: str, choices: Iterable[str], default: str | No
                 return choice
     if value is None and default is not None:
         return default
-    raise InputError(f"{name} is {shown(value)}: give one of {', '.join(choices)}.")
+    raise InputError(name, f"is {shown(value)}", f"give one of {', '.join(choices)}")
 
 
 def read_date(cell: Cell, name: str, default: date | None = None, *, order: str = "") -> date:
     """Return a date, given as one, as an Excel serial or as text."""
-    if type(cell) is str and (found := iso_date(cell)):
-        return found
     value = single(cell, name)
     if value is None:
         return _default(default, name, "a date such as 2025-03-28")
     found = parse_date(value, name, order)
     if found is None:
-        raise InputError(f"{name} is {shown(value)}, not a date: write it like 2025-03-28.")
+        raise InputError(name, f"is {shown(value)}, not a date", "write it like 2025-03-28")
     return found
 
 
@@ -277,12 +258,6 @@ def read_maturity(
     mark: str = "",
 ) -> Maturity:
     """Return years, a tenor or a date. A number that is a date's serial is that date."""
-    if type(cell) in (float, int) and 0 < cell <= MAX_YEARS:
-        return float(cell)
-    if type(cell) is float and 0 < cell < 1e5 and (serial := date_of_number(cell)):
-        return serial
-    if type(cell) is str and cell in _USUAL_TENORS:
-        return _USUAL_TENORS[cell]
     value = single(cell, name)
     if value is None:
         return _default(default, name, "years, a tenor such as 5Y, or a date")
@@ -297,14 +272,16 @@ def read_maturity(
             years = amount.value
     if years is None:
         raise InputError(
-            f"{name} is {shown(value)}: give years, a tenor such as 5Y or 6M, "
-            "or a date such as 2030-06-20."
+            name,
+            f"is {shown(value)}",
+            "give years, a tenor such as 5Y or 6M, or a date such as 2030-06-20",
         )
     if months == 0:
         return Tenor(0)
     if not 0 < years <= MAX_YEARS:
         raise InputError(
-            f"{name} is {shown(value)}: give a time above 0 and at most {MAX_YEARS} years, "
-            "or a date."
+            name,
+            f"is {shown(value)}",
+            f"give a time above 0 and at most {MAX_YEARS} years, or a date",
         )
     return Tenor(int(months)) if months and months.is_integer() else years

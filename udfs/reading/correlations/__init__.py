@@ -1,0 +1,1 @@
+"""Correlations with their labels: base correlations, and a matrix of names."""

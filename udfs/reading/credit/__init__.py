@@ -1,0 +1,1 @@
+"""The argument `credit`: names with their spreads, recoveries and weights."""

@@ -1,0 +1,1 @@
+"""The argument `quotes`: tranches with their upfronts or spreads."""

@@ -1,0 +1,1 @@
+"""Interest rates: one for all times, or a curve."""
