@@ -6,5 +6,5 @@ The subpackages are internal.
 
 from xl_pricer.errors import InputError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["InputError", "__version__"]
