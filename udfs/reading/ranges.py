@@ -1,6 +1,7 @@
 """Arguments that are ranges of numbers, and results that spill in their shape."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from itertools import chain
 from typing import Generic, TypeVar
 
@@ -18,8 +19,8 @@ T = TypeVar("T")
 Reader = Callable[[Cell, str], T]
 
 
+@dataclass
 class _Shape:
-    __slots__ = ("shape",)
     shape: tuple[int, int]
 
     def spill(self, results: Iterable[float] | Floats) -> float | list[list[float]]:
@@ -31,24 +32,19 @@ class _Shape:
         return [values[start : start + width] for start in range(0, height * width, width)]
 
 
+@dataclass
 class Range(_Shape, Generic[T]):
     """The values of a range, row by row."""
 
-    __slots__ = ("values",)
-
-    def __init__(self, shape: tuple[int, int], values: list[T]) -> None:
-        self.shape, self.values = shape, values
+    values: list[T]
 
 
+@dataclass
 class Strikes(_Shape):
     """Tranches, row by row: 0 <= attach[i] < detach[i] <= 1."""
 
-    __slots__ = ("attach", "detach")
-
-    def __init__(self, shape: tuple[int, int], attach: list[float], detach: list[float]) -> None:
-        self.shape = shape
-        self.attach: Floats = np.array(attach)
-        self.detach: Floats = np.array(detach)
+    attach: Floats
+    detach: Floats
 
 
 def read_cells(rows: Grid, name: str, read: Reader[T]) -> list[T]:
@@ -97,7 +93,7 @@ def read_strikes(attach: Cell, detach: Cell) -> Strikes:
                 f"is {low:.12g} and detach is {high:.12g}{which}",
                 "attach must be below detach",
             )
-    return Strikes(shape, lows, highs)
+    return Strikes(shape, np.array(lows), np.array(highs))
 
 
 def read_vector(

@@ -109,6 +109,15 @@ def test_one_rule_for_a_spread_beside_an_upfront(spread):
     assert (quote.upfront, quote.running) == (None, pytest.approx(spread / 1e4))
 
 
+@pytest.mark.parametrize("shared", [",Coupon", ""])
+def test_a_screens_spread_that_looks_like_a_coupon_asks(shared):
+    screen = f"Tenor,0-3 upfront,0-3 spread{shared}; 5Y,0.3,500{',100' * bool(shared)}"
+    with pytest.raises(InputError, match="only standard coupons"):
+        read_quotes(typed(screen))
+    (quote,) = read_quotes(typed(screen.replace("spread", "coupon")))
+    assert (quote.upfront, quote.running) == (0.3, 0.05)
+
+
 def test_a_tiny_senior_spread_is_not_taken_for_an_upfront():
     def upfronts(figures):
         screen = typed(f"Tenor,Coupon,0-3%,3-7%,7-100%; 5Y,100,{figures}")

@@ -1,13 +1,14 @@
 """CSV and its kin: any usual encoding, with commas, semicolons, tabs or bars between fields."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
 from collections.abc import Iterator
 from itertools import islice
 
-from udfs.reading.tables.header import HEADER_DEPTH, header_size
+from udfs.reading.tables.header import HEADER_DEPTH, header_rank
 from udfs.reading.tables.plan import Sheet
 from udfs.reading.tables.schema import Schema
 from xl_pricer import InputError
@@ -76,10 +77,6 @@ def _decode(data: bytes, name: str) -> str:
     return data.decode("cp1252", errors="backslashreplace")
 
 
-def _lines(text: str) -> io.StringIO:
-    return io.StringIO(text, newline="")
-
-
 def _splits(head: str, separator: str) -> tuple[bool, bool]:
     """Rank a separator where no header does: it is in every line, and is no decimal comma."""
     everywhere = all(separator in line for line in head.splitlines()[:-1] or [head] if line.strip())
@@ -87,14 +84,11 @@ def _splits(head: str, separator: str) -> tuple[bool, bool]:
 
 
 def _header_size(head: str, separator: str, schema: Schema) -> int:
-    reader = csv.reader(_lines(head), delimiter=separator, skipinitialspace=True)
-    rows = []
-    try:
-        for row in islice((row for row in reader if any(row)), HEADER_DEPTH + 1):
-            rows.append(row)
-    except csv.Error:
-        pass
-    return header_size(rows, schema)
+    reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    with contextlib.suppress(csv.Error):
+        rows.extend(islice(filter(any, reader), HEADER_DEPTH + 1))
+    return header_rank(rows, schema)[1]
 
 
 def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
@@ -102,7 +96,7 @@ def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[s
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in _lines(text):
+        for line in io.StringIO(text, newline=""):
             taken.append(line)
             yield line
 

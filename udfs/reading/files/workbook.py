@@ -119,7 +119,7 @@ class Workbook:
         for title in sorted(titles, key=hidden.__getitem__):
             if not hidden[title] or max(ranks.values(), default=0) < 2:
                 head = islice(self._rows(title, 1, 1, None, None), HEADER_DEPTH + 1)
-                ranks[title] = header_rank([row for _, row in head], schema)
+                ranks[title] = header_rank([row for _, row in head], schema)[0]
         found = [title for title, rank in ranks.items() if rank == max(1, *ranks.values())]
         if not found:
             problem = f"has no sheet with a header row that names {schema.wanted}"

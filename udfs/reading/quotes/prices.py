@@ -128,46 +128,53 @@ def _read_alike(table: Table, terms: Terms) -> list[Price]:
     spreads, coupons = table.optional("spread"), table.optional("coupon")
     par = "spread" in table and table.has("upfront", "price") and _are_par(table, terms)
     points = terms.points or (par and has_points(table))
-    upfronts = (
-        _read_upfronts(table, terms, points) if "upfront" in table else _read_points(table, terms)
-    )
+    upfronts = _read_upfronts(table, terms, points)
     prices: list[Price] = []
+    # Par spreads that take an upfront's place, or that another coupon overrules by no heading.
+    in_doubt = []
     for i, (upfront, spread, coupon) in enumerate(zip(upfronts, spreads, coupons, strict=True)):
         # An index's upfront and par spread say the same, so either may stand for it.
         is_par = _in_bp(spread) not in _COUPONS if terms.layout == "index" else par
         stated = (coupon, None if is_par else spread, terms.running[i])
         rate = next((rate for rate in stated if rate is not None), None)
-        if upfront and rate is not None:
-            if coupon is None and spread and not is_par:
+        if upfront and spread and coupon is None:
+            if not is_par:
                 _require_coupon(table, i, _in_bp(spread))
+            elif rate is None or (rate != spread and not says_par(table)):
+                in_doubt.append(_in_bp(spread))
+        if upfront and rate is not None:
             prices.append((rate, upfront))
-            continue
-        if upfront and not spread:
-            raise InputError(
-                table.place(i, "upfront", "price"),
-                "is an upfront with no running coupon",
-                f"add a Coupon column (0 for none), or {setting('running_bp', 500)} or the like",
-            )
-        # Beside any other quote, a coupon alone is one only with an upfront of zero.
-        alone = not table.has("spread", "quote") and ("price" not in table or "upfront" in table)
-        if not spread and (
-            upfront == 0 or alone or ("price" in table and _in_bp(coupon) not in _COUPONS)
-        ):
-            spread = rate if upfront == 0 and coupon is None and spread is None else coupon
-        if not spread:
-            raise InputError(
-                table.place(i, *QUOTED),
-                "is blank or zero, so the row has no quote",
-                "give a spread or an upfront, or remove the row",
-            )
-        prices.append((spread, None))
+        else:
+            prices.append((spread or _lone_coupon(table, i, upfront, coupon, rate), None))
+    if in_doubt and set(in_doubt) <= _COUPONS:
+        title = table.title(table.column("spread"))
+        remedy = "rename that column Coupon; if they are par spreads, give a Coupon column too"
+        raise InputError(table.name, f"has only standard coupons under {title}", remedy)
     if any(upfronts) and all(upfront is None for _, upfront in prices):
-        _refuse_coupons_as_quotes(table, [s for s, u in zip(spreads, upfronts, strict=True) if u])
         table.pass_over(table.sides("upfront", "price"))
     if any(spreads) and all(s != running for s, (running, _) in zip(spreads, prices, strict=True)):
         table.pass_over(table.sides("spread"))
     table.pass_over(table.sides("price") if "upfront" in table else ())
     return prices
+
+
+def _lone_coupon(
+    table: Table, row: int, upfront: float | None, coupon: float | None, rate: float | None
+) -> float:
+    """Return the quote of a row with no spread: its coupon, if that is all that it could have."""
+    if upfront:
+        remedy = f"add a Coupon column (0 for none), or {setting('running_bp', 500)} or the like"
+        place = table.place(row, "upfront", "price")
+        raise InputError(place, "is an upfront with no running coupon", remedy)
+    lacking = table.column(*QUOTED).field.key
+    # A standard coupon beside a blank price is likelier to have lost its price.
+    alone = lacking in ("upfront", "coupon") or (
+        lacking == "price" and _in_bp(coupon) not in _COUPONS
+    )
+    if quote := rate if upfront == 0 else coupon if alone else None:
+        return quote
+    remedy = "give a spread or an upfront, or remove the row"
+    raise InputError(table.place(row, *QUOTED), "is blank or zero, so the row has no quote", remedy)
 
 
 def _in_bp(spread: float | None) -> float:
@@ -195,17 +202,6 @@ def _require_coupon(table: Table, row: int, bp: float) -> None:
         )
 
 
-def _refuse_coupons_as_quotes(table: Table, spreads: Values) -> None:
-    """Ask about par spreads that would be fitted in place of upfronts, and are all coupons."""
-    if {*map(_in_bp, spreads)} <= _COUPONS:
-        title = table.title(table.column("spread"))
-        raise InputError(
-            table.name,
-            f"has only standard coupons under {title}, beside upfronts",
-            "rename that column Coupon; if they are par spreads, add one or remove the upfronts",
-        )
-
-
 def not_in_bp(place: str, bp: float) -> InputError:
     """Return the error for a spread or a coupon that was typed as a fraction, or in percent."""
     percent = bp * (100 if bp < 1 else 1)
@@ -229,7 +225,8 @@ def has_points(table: Table, par: bool = True) -> bool:
 
 
 def _read_upfronts(table: Table, terms: Terms, points: bool) -> Values:
-    column = table.column("upfront")
+    if (column := table.find("upfront")) is None:
+        return _read_points(table, terms)
     if points:
         return table.optional("upfront", column.heading.unit or PERCENT)
     if column.heading.unit == PERCENT and not table.formatted:

@@ -68,23 +68,22 @@ def _tranches_down(table: Table, running: float | None) -> list[Placed]:
     """A row for each tranche, and perhaps one for the index, under one tenor or several."""
     placed, series = [], table.series(QUOTED)
     for label, part in series:
-        if len(series) > 1 and not len(part := part.select(_quoted_rows(part))):
+        if not len(whole := part.select(_quoted_rows(part)) if len(series) > 1 else part):
             continue
-        if marked := index_rows(whole := part):
-            part = part.select(sorted({*range(len(part))} - {*marked}))
+        marked = index_rows(whole)
+        part = whole.select(sorted({*range(len(whole))} - {*marked})) if marked else whole
         if not len(part):
             raise InputError(table.name, "has only the index", "add rows for its tranches")
         times, (strikes, formatted) = read_times(part, label.months), read_table_strikes(part)
         part = part.with_formats(formatted)
         terms = Terms([attach == 0 for attach, _ in strikes], [running] * len(part))
-        prices, weights = read_prices(part, terms), part.optional("weight")
+        prices, weights = read_prices(part, terms), part.optional("weight", blank=1.0)
         indices = read_indices(part, any(map(_is_thick_equity, strikes)))
         levels = IndexLevels(whole.select(marked), label.months) if marked else None
         for i, (index, as_upfront) in enumerate(indices):
             if levels and index is None:
                 index, as_upfront = levels.at(*times[i])
-            weight = 1.0 if (own := weights[i]) is None else own
-            quote = Quote(*strikes[i], *prices[i], *times[i], index, weight, as_upfront)
+            quote = Quote(*strikes[i], *prices[i], *times[i], index, weights[i], as_upfront)
             placed.append(Placed(quote, part, i))
     return placed
 
@@ -92,10 +91,10 @@ def _tranches_down(table: Table, running: float | None) -> list[Placed]:
 def _screen(table: Table, running: float | None) -> list[Placed]:
     """A row for each tenor or day, with the tranches across and the index beside them."""
     shared = table.without(column for column in table.columns if column.label.strikes)
-    coupons = [running if own is None else own for own in shared.optional("coupon")]
+    coupons = shared.optional("coupon", blank=running)
     series = table.without(c for c in shared.columns if c.field.key == "coupon").series(QUOTED)
     thick = any(_is_thick_equity(label.strikes) for label, _ in series)
-    times, weights = read_times(shared, None), shared.optional("weight")
+    times, weights = read_times(shared, None), shared.optional("weight", blank=1.0)
     # One figure that is too large for a fraction shows that all upfronts are in points.
     points = any(has_points(part) for _, part in series if "upfront" in part)
     found = []
@@ -107,8 +106,7 @@ def _screen(table: Table, running: float | None) -> list[Placed]:
         for j, (i, price) in enumerate(zip(rows, read_prices(part, terms), strict=True)):
             (day, term), (index, as_upfront) = times[i], indices[i]
             term = term if months is None else headed_term(table, months)
-            weight = 1.0 if (own := weights[i]) is None else own
-            quote = Quote(*strikes, *price, day, term, index, weight, as_upfront)
+            quote = Quote(*strikes, *price, day, term, index, weights[i], as_upfront)
             found.append(((i, order), Placed(quote, part, j)))
     return [item for _, item in sorted(found, key=lambda pair: pair[0])]
 

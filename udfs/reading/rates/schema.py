@@ -34,6 +34,11 @@ _OF_TIME = frozenset(("tenor", "maturity", "years", "date"))
 _INSTRUMENTS = {"swap", "swaps", "deposit", "deposits", "depo", "irs", "ois"}
 # The ISDA model's files mark a money-market rate M, and a swap S.
 _ISDA_INSTRUMENTS = {"m", "mm", "s"}
+# For figures of the wrong kind, where zero rates are wanted and where par rates are.
+_REMEDIES = (
+    "build those from par rates with ZERO_CURVE, or rename the column Zero rate if they are",
+    "give those of deposits and swaps; zero rates and discount factors go straight to rate",
+)
 
 
 def _is_term(cell: Cell) -> bool:
@@ -124,11 +129,8 @@ def _is_history(table: Table, reading: Reading) -> bool:
     """Tell one rate on several days from a curve with dated pillars, which lie ahead."""
     column, today = table.column("date"), reading.day
     days = sorted(days_in(table, table.cells(column)))
-    if (
-        not (today and days)
-        or days[0] > today
-        or any((b - a).days > _MONTH for a, b in pairwise(days))
-    ):
+    sparse = any((later - day).days > _MONTH for day, later in pairwise(days))
+    if today is None or not days or days[0] > today or sparse:
         return False
     if days[0] == today and days[-1] > today and "date" not in reading.options:
         if figures_under(table.column("rate").heading) is DISCOUNT:
@@ -164,20 +166,13 @@ def _figures(table: Table, par: bool) -> Field:
         field = DISCOUNT if fields.FIRST_FACTOR / 2 < top <= fields.HIGHEST_FACTOR else ZERO
     if field in (PLAIN, None):
         caption, field = _stated_elsewhere(table, par) or (caption, PAR if par else PLAIN)
-    if par and field is not PAR:
-        remedy = (
-            "give those of deposits and swaps; zero rates and discount factors go straight to rate"
+    field = field or PLAIN
+    if field is not PAR if par else field in (PAR, FORWARD):
+        held = f"holds {field.role}s, under {shown(title_of(caption))}"
+        raise InputError(
+            table.name, f"{held}, which are not {'par' if par else 'zero'} rates", _REMEDIES[par]
         )
-    elif not par and field in (PAR, FORWARD):
-        remedy = (
-            "build those from par rates with ZERO_CURVE, or rename the column Zero rate if they are"
-        )
-    else:
-        return field or PLAIN
-    problem = f"holds {field and field.role}s, under {shown(title_of(caption))}"
-    raise InputError(
-        table.name, f"{problem}, which are not {'par' if par else 'zero'} rates", remedy
-    )
+    return field
 
 
 def _stated_elsewhere(table: Table, par: bool) -> tuple[str, Field] | None:

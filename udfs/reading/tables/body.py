@@ -29,16 +29,15 @@ def body_of(
                 f"lies past the header's {width} columns",
                 "put quotes round any value that holds the separator, such as 1,036.23",
             )
-        kept[i] = [*row[:width], *[None] * (width - len(row))]
-        if row_is_empty(row) or _is_no_row(kept[i], header.titles, known):
+        kept[i] = row = [] if row_is_empty(row) else [*row[:width], *[None] * (width - len(row))]
+        if not row or _is_no_row(row, header.titles, known):
             left_out.add(i)
         elif i - len(left_out) > schema.most_rows + HEADER_DEPTH:
             raise schema.too_many(sheet.name)
     numbers = list(range(header.start, len(rows)))
     if left_out:
-        numbers, kept = (
-            [x for i, x in enumerate(each) if i not in left_out] for each in (numbers, kept)
-        )
+        numbers = [number for i, number in enumerate(numbers) if i not in left_out]
+        kept = [kept[number - header.start] for number in numbers]
     while kept and _is_footnote([kept[-1][j] for j in known], schema.labelled_rows):
         del kept[-1], numbers[-1]
     if len(kept) > schema.most_rows:
@@ -51,9 +50,8 @@ def body_of(
 def _is_no_row(row: Sequence[Cell], titles: Sequence[Cell], known: Sequence[int]) -> bool:
     """Tell a row that has only blanks and dashes, or the header again."""
     filled = [j for j in known if not is_empty(row[j])]
-    again = len(filled) > (len(known) > 1) and all(
-        isinstance(row[j], str) and row[j] == titles[j] for j in filled
-    )
+    repeated = all(isinstance(row[j], str) and row[j] == titles[j] for j in filled)
+    again = repeated and len(filled) >= min(2, len(known))
     return again or all(is_dash(row[j]) for j in filled)
 
 

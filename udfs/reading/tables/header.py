@@ -198,18 +198,12 @@ def _joined(
     return joined
 
 
-def header_size(rows: Grid, schema: Schema) -> int:
-    """Return how well these rows are headed: 0 with no header, and more for each known column."""
-    found = locate(rows, schema)
+def header_rank(rows: Grid, schema: Schema) -> tuple[int, int]:
+    """Return how clear a header is, from 0 for none to 3 for a standard one, and how full."""
+    if not (found := locate(rows, schema)):
+        return 0, 0
+    standard = schema.is_header([match for match in found.matches if match.quality == STANDARD])
+    likely = sum(match.quality < DOUBTFUL for match in found.matches) > 1
     # A whole line, split at the wrong separator, can pass for one long heading.
-    return 2 * len(found.matches) - (len(found.rows[found.row]) == 1) if found else 0
-
-
-def header_rank(rows: Grid, schema: Schema) -> int:
-    """Return 3 for a standard header, 2 for a likely one, 1 for a lone heading, or else 0."""
-    found = locate(rows, schema)
-    if not found:
-        return 0
-    if schema.is_header([match for match in found.matches if match.quality == STANDARD]):
-        return 3
-    return 2 if sum(match.quality < DOUBTFUL for match in found.matches) > 1 else 1
+    size = 2 * len(found.matches) - (len(found.rows[found.row]) == 1)
+    return 3 if standard else 2 if likely else 1, size

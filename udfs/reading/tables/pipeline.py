@@ -67,10 +67,11 @@ def cached(read: Callable[..., T], sheet: Sheet, reading: Reading, *terms: Any) 
         own = Reading(reading.options, reading.default_day)
         saved = read(sheet, own, *terms), own.used
     with _lock:
-        value, used = _kept[key] = saved
+        _kept[key] = saved
         if len(_kept) > _MOST_KEPT:
             del _kept[next(iter(_kept))]
-    reading.used |= used
+    value: Any = saved[0]
+    reading.used |= saved[1]
     arrays = (item for item in vars(value).items() if isinstance(item[1], np.ndarray))
     return replace(value, **{field: array.copy() for field, array in arrays})
 

@@ -254,11 +254,11 @@ class Table:
             values[i] = float(f"{(low + high) / 2:.15g}")
         return values
 
-    def optional(self, key: str, unit: str | None = None) -> list[float | None]:
-        """Return the same as a list, with None for a blank."""
+    def optional(self, key: str, unit: str | None = None, blank: Any = None) -> list[Any]:
+        """Return the same as a list, with `blank` for a cell or a column that is missing."""
         if key not in self._sides:
-            return [None] * len(self)
-        return [None if math.isnan(x) else x for x in self.numbers(key, unit).tolist()]
+            return [blank] * len(self)
+        return [blank if math.isnan(x) else x for x in self.numbers(key, unit).tolist()]
 
     def filled(self, key: str, remedy: str) -> Floats:
         """Return a field's numbers, of which none may be blank."""

@@ -53,27 +53,19 @@ _SHORT_TENOR = re.compile(r"([0-9]{1,4}) ?(?:(d|days?)|w|wks?|weeks?)")
 _NAMED_DAYS = {"on": 1, "o/n": 1, "overnight": 1, "tn": 2, "t/n": 2, "sn": 3, "s/n": 3, "sw": 7}
 
 
+@functools.lru_cache(maxsize=1024)
 def tenor_months(text: str) -> float | None:
     """Return the months in a tenor such as 5Y, 6M or 1Y6M, or None if the text is no tenor."""
-    return _months(text[:_LONGEST_DATE])
-
-
-@functools.lru_cache(maxsize=1024)
-def _months(text: str) -> float | None:
-    match = _TENOR.fullmatch(normal(text))
+    match = _TENOR.fullmatch(normal(text[:_LONGEST_DATE]))
     if match is None or not any(match.groups()):
         return None
     return 12 * float((match[1] or "0").replace(",", ".")) + float(match[2] or 0)
 
 
+@functools.lru_cache(maxsize=1024)
 def short_tenor_days(text: str) -> int | None:
     """Return the days in a money-market tenor such as ON, 1D or 2W, or None."""
-    return _days(text[:_LONGEST_DATE])
-
-
-@functools.lru_cache(maxsize=1024)
-def _days(text: str) -> int | None:
-    text = normal(text)
+    text = normal(text[:_LONGEST_DATE])
     if text in _NAMED_DAYS:
         return _NAMED_DAYS[text]
     match = _SHORT_TENOR.fullmatch(text)
@@ -107,13 +99,11 @@ def _month(word: str) -> int:
     return months[0] if len(word) >= 3 and len(months) == 1 else 0
 
 
+@functools.lru_cache(maxsize=1024)
 def _readings(text: str) -> dict[str, date]:
     """Return the dates that the text can mean, by order of fields; the key "" needs no order."""
-    return _read_fields(text) if len(text) <= _LONGEST_DATE else {}
-
-
-@functools.lru_cache(maxsize=1024)
-def _read_fields(text: str) -> dict[str, date]:
+    if len(text) > _LONGEST_DATE:
+        return {}
     text = _ORDINAL.sub("", _TIME.sub("", _WEEKDAY.sub("", normal(text).removeprefix("'"))))
     fields = _FIELDS.findall(text)
     if len(fields) != 3 or _FIELDS.sub("", text):

@@ -54,13 +54,11 @@ def normal(text: str) -> str:
     return " ".join(text.lower().split())
 
 
+@functools.lru_cache(maxsize=4096)
 def _readings(text: str) -> dict[str, Amount]:
     """Return what the text means under each decimal mark that it allows."""
-    return _read_digits(text) if len(text) <= _LONGEST_NUMERAL else {}
-
-
-@functools.lru_cache(maxsize=4096)
-def _read_digits(text: str) -> dict[str, Amount]:
+    if len(text) > _LONGEST_NUMERAL:
+        return {}
     # A leading apostrophe is how a number is kept as text; brackets are an accountant's minus.
     text = normal(text).removeprefix("'")
     if text.startswith("(") and text.endswith((")", ")%")):

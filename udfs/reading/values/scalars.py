@@ -6,7 +6,7 @@ Bounds `low` and `high` may be reached, `above` and `below` may not.
 import math
 from collections.abc import Callable, Iterable
 from datetime import date
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from udfs.reading.values.cells import ORDINARY, Cell, Percentage, shown, single
 from udfs.reading.values.dates import parse_date, tenor_months
@@ -98,40 +98,22 @@ def bounded(
     raise InputError(name, f"is {_shown_amount(amount)}", f"give {kind} that is {wanted}")
 
 
-def read_number(
-    cell: Cell,
-    name: str,
-    default: float | None = None,
-    *,
-    low: float = -math.inf,
-    high: float = math.inf,
-    above: float = -math.inf,
-    below: float = math.inf,
-) -> float:
+def read_number(cell: Cell, name: str, default: float | None = None, **bounds: Any) -> float:
     """Return a finite number."""
     amount = read_amount(cell, name)
     if amount is None:
         return _default(default, name, "a number")
     if amount.unit == BASIS_POINTS:
         raise InputError(name, f"is {_shown_amount(amount)}, but is no spread", "drop the unit")
-    return bounded(amount, name, low, high, above, below)
+    return bounded(amount, name, **bounds)
 
 
-def read_fraction(
-    cell: Cell,
-    name: str,
-    default: float | None = None,
-    *,
-    low: float = 0.0,
-    high: float = 1.0,
-    above: float = -math.inf,
-    below: float = math.inf,
-) -> float:
-    """Return a number that people quote in percent, such as a correlation or an upfront."""
+def read_fraction(cell: Cell, name: str, default: float | None = None, **bounds: Any) -> float:
+    """Return a number that people quote in percent, by default from 0 to 1."""
     amount = read_amount(cell, name)
     if amount is None:
         return _default(default, name, "a fraction, such as 0.3 or 30%")
-    return bounded(amount, name, low, high, above, below, fraction=True)
+    return bounded(amount, name, **{"low": 0.0, "high": 1.0, **bounds}, fraction=True)
 
 
 def read_recovery(cell: Cell, name: str = "recovery", default: float = DEFAULT_RECOVERY) -> float:
