@@ -82,7 +82,8 @@ def _is_bare_upfront(item: Placed) -> bool:
     (quote, table, row), column = item, item.table.find("quote")
     if quote.upfront is None or not column or column.heading.unit or table.has("type", "price"):
         return False
-    return row in table.cells(column).figures().bare() and not table.amount(row, "upfront")
+    amount = table.cells(column).figures().amount(row)
+    return bool(amount and amount.value and not amount.unit and not table.amount(row, "upfront"))
 
 
 def _refuse_points(strip: Sequence[Placed]) -> None:

@@ -73,7 +73,8 @@ def _quote_types(table: Table, terms: Terms) -> Sequence[str | None]:
     if column := table.find("type"):
         return list(map(quote_type, table.cells(column).values))
     if "quote" in table:
-        return [_type_by_unit(table, row, terms) for row in range(len(table))]
+        beside = zip(table.optional("spread"), table.optional("coupon"), strict=True)
+        return [_type_by_unit(table, row, terms, *rates) for row, rates in enumerate(beside)]
     column = table.find("spread")
     if column and column.heading.unit != PERCENT and not table.has("upfront", "price"):
         # Papers print the equity's upfront, with its % sign, in the column of spreads.
@@ -84,13 +85,14 @@ def _quote_types(table: Table, terms: Terms) -> Sequence[str | None]:
     return ()
 
 
-def _type_by_unit(table: Table, row: int, terms: Terms) -> str | None:
+def _type_by_unit(
+    table: Table, row: int, terms: Terms, spread: float | None, coupon: float | None
+) -> str | None:
     """A bare Bid, Ask or Quote is an upfront if it is in percent, and a spread if in bp."""
     sides = [(c, table.cells(c).figures().amount(row)) for c in table.sides("quote")]
     if not (given := [(column.heading.unit, amount) for column, amount in sides if amount]):
         return None
     upfront = table.amount(row, "upfront")
-    spread, coupon = (table.optional(key)[row] for key in ("spread", "coupon"))
     mid, has_coupon = fmean(a.value for _, a in given), (spread, coupon) != (None, None)
     has_upfront, equity = bool(upfront and upfront.value), terms.equity[row]
     restates = spread and ("upfront" in table or abs(mid - BP * spread) < _SAME_SPREAD * abs(mid))
