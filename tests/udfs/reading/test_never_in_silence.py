@@ -118,6 +118,16 @@ def test_a_screens_spread_that_looks_like_a_coupon_asks(shared):
     assert (quote.upfront, quote.running) == (0.3, 0.05)
 
 
+def test_prices_give_way_to_par_spreads_but_not_to_coupons_so_headed():
+    table = "Tranche,Price,Par spread; 0-15%,60,{}; 15-25%,95,{}"
+    assert [quote.running for quote in read_quotes(typed(table.format(1850, 640)))] == [
+        0.185,
+        0.064,
+    ]
+    with pytest.raises(InputError, match="either could be the quote"):
+        read_quotes(typed(table.format(500, 640)))
+
+
 def test_a_tiny_senior_spread_is_not_taken_for_an_upfront():
     def upfronts(figures):
         screen = typed(f"Tenor,Coupon,0-3%,3-7%,7-100%; 5Y,100,{figures}")

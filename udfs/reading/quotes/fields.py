@@ -62,12 +62,17 @@ def _is_shared(cells: Cells) -> bool:
     return len(set(cells.numbers)) <= (len(cells.numbers) + 1) // 2
 
 
+def may_lack_quotes(table: Table) -> bool:
+    """Tell whether the spreads could be no quotes: some are missing or coupons, or all are one."""
+    spreads = table.cells(column).numbers if (column := table.find("spread")) else []
+    coupons = not {*spreads}.isdisjoint((*STANDARD_COUPONS, 1, 5))
+    return coupons or len(spreads) < len(table) or len(spreads) > len({*spreads}) == 1
+
+
 def _could_be_upfronts(table: Table, cells: Cells) -> bool:
     if cells.type != NUMBERS or not has_strikes(table) or table.has("price", "quote"):
         return False
-    spreads = table.cells(column).numbers if (column := table.find("spread")) else []
-    only_coupons = len(spreads) < len(table) or not {*spreads}.isdisjoint((*STANDARD_COUPONS, 1, 5))
-    return only_coupons or (is_unknown(cells) and cells.within(-100, 100))
+    return may_lack_quotes(table) or (is_unknown(cells) and cells.within(-100, 100))
 
 
 def _could_be_coupons(table: Table, cells: Cells) -> bool:

@@ -89,7 +89,12 @@ def _tranches_down(table: Table, reading: Reading) -> Table:
     if spread and par and not any(map(is_missing, table.cells(spread).values)):
         # With a par spread on every row, other figures only restate it.
         keys = ("quote",) if "running_bp" in reading.options else ("quote", "price")
-        table = table.without(c for c in table.sides(*keys) if c.quality > STANDARD)
+        idle = [column for column in table.sides(*keys) if column.quality > STANDARD]
+        if idle and fields.may_lack_quotes(table):
+            both = f"{table.title(idle[0])} and {table.title(spread)}"
+            remedy = "remove one, or rename a column of coupons Coupon"
+            raise InputError(table.name, f"has {both}, and either could be the quote", remedy)
+        table = table.without(idle)
     figures = {x for c in table.sides("spread", "coupon") for x in table.cells(c).numbers}
     if not table.has("upfront", "price", "quote") and figures <= {*STANDARD_COUPONS}:
         # Coupons must not be fitted as par spreads while figures that may be prices are idle.

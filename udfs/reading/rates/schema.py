@@ -101,6 +101,10 @@ def _layout(table: Table, reading: Reading, par: bool) -> Sequence[Column]:
     else:
         table = _with_tenors_down(table.recast("across", None), reading)
     field = _figures(table, par)
+    if len(table.plan.header.titles) == 2:  # Then even a Bid is the curve.
+        table = table.planned(
+            c._replace(heading=c.heading._replace(side="")) for c in table.columns
+        )
     return [c._replace(field=field) if c.field.key == "rate" else c for c in table.columns]
 
 
