@@ -128,6 +128,16 @@ def test_prices_give_way_to_par_spreads_but_not_to_coupons_so_headed():
         read_quotes(typed(table.format(500, 640)))
 
 
+def test_an_equity_coupon_of_5_from_the_option_needs_its_unit():
+    def correlation(coupon):
+        table = typed("Tranche,Upfront; 0-3%,0.3")
+        return udfs.BASE_CORR(table, 55, 5, 0.4, 0.04, f"running_bp={coupon}")
+
+    with pytest.raises(InputError, match="option running_bp is 5, but"):
+        correlation(5)
+    assert correlation("5%") == correlation(500) != correlation("5bp")
+
+
 def test_a_tiny_senior_spread_is_not_taken_for_an_upfront():
     def upfronts(figures):
         screen = typed(f"Tenor,Coupon,0-3%,3-7%,7-100%; 5Y,100,{figures}")

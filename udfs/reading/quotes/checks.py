@@ -4,11 +4,12 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from udfs.reading.options import Options
 from udfs.reading.quotes.prices import not_in_bp
 from udfs.reading.tables.table import Table
 from udfs.reading.tables.times import term_key
-from udfs.reading.values.scalars import BP
-from xl_pricer import InputError
+from udfs.reading.values.scalars import BP, read_amount
+from xl_pricer.errors import InputError, option
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 
 # The tranche above the equity attaches by here.
@@ -32,7 +33,7 @@ class Placed(NamedTuple):
         return self.table.place(self.row, *keys, "spread", "quote", "upfront", "price", "coupon")
 
 
-def check_quotes(placed: Sequence[Placed]) -> None:
+def check_quotes(placed: Sequence[Placed], options: Options) -> None:
     """Refuse quotes that cannot be what they were read as."""
     strips: dict[Hashable, dict[tuple[float, float], Placed]] = {}
     for item in placed:
@@ -46,14 +47,14 @@ def check_quotes(placed: Sequence[Placed]) -> None:
                 f"is a duplicate of the {quote.label} tranche at {first.place(*_STRIKES)}",
                 "remove one, or tell them apart by Date or Maturity",
             )
-    _refuse_fractions(placed)
+    _refuse_fractions(placed, options)
     for strip in strips.values():
         if len(tranches := [strip[key] for key in sorted(strip) if key != (0, 1)]) > 1:
             _refuse_points(tranches)
             _refuse_tiny_spreads(tranches)
 
 
-def _refuse_fractions(placed: Sequence[Placed]) -> None:
+def _refuse_fractions(placed: Sequence[Placed], options: Options) -> None:
     """Refuse a table in which even a junior tranche or a coupon is next to nothing."""
     top = round(BP * max(item.quote.running for item in placed), 12)
     # A model can give a mezzanine so little, but not in round figures.
@@ -61,13 +62,12 @@ def _refuse_fractions(placed: Sequence[Placed]) -> None:
     for item in placed if 0 < top < 1 or top in _IN_PERCENT else ():
         attach, upfront = item.quote.attach, item.quote.upfront
         fraction = top < 1 and (upfront or not attach or (typed and attach <= _JUNIOR))
-        # A coupon that no cell holds is the option's, which has asked its own question.
-        if (
-            item.quote.running
-            and item.table.has("coupon", "spread", "quote")
-            and (fraction or (upfront and not attach))
-        ):
+        if not (item.quote.running and (fraction or (upfront and not attach))):
+            continue
+        if not upfront or item.quote.running != options["running_bp"]:
             raise not_in_bp(item.place("coupon" if upfront else "spread"), BP * item.quote.running)
+        if (given := read_amount(options.cell("running_bp"), "")) and not given.unit:
+            raise not_in_bp(option("running_bp"), given.value)
 
 
 def _refuse_tiny_spreads(strip: Sequence[Placed]) -> None:

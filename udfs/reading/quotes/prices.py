@@ -210,7 +210,7 @@ def not_in_bp(place: str, bp: float) -> InputError:
     return InputError(
         place,
         f"is {bp:.12g}, but spreads are in basis points",
-        f"for {percent:.12g}% type {100 * percent:.12g}, and likewise down the column",
+        f"for {percent:.12g}% type {100 * percent:.12g}, and likewise for any others",
     )
 
 

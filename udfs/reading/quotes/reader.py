@@ -41,7 +41,7 @@ def read_quotes(
     if not any(item.quote.weight for item in placed):
         problem = f"has only zeros under {table.title(table.column('weight'))}"
         raise InputError(table.name, problem, "give a quote weight")
-    check_quotes(placed)
+    check_quotes(placed, reading.options)
     stated = enumerate(table.optional("recovery"))
     reading.recoveries = {x: table.place(i, "recovery") for i, x in stated if x is not None}
     if running is not None and all(item.quote.running != running for item in placed):
