@@ -155,6 +155,12 @@ def test_the_quotes_that_calibrate_saves_keep_any_coupon():
     assert [(quote.upfront, quote.running) for quote in saved] == [(0.3, 0.0165), (None, 0.021)]
 
 
+@pytest.mark.parametrize("row", ["0,0.03,0.3,865", "0.03,0.07,0.05,231.2"])
+def test_a_par_spread_under_that_same_header_still_asks(row):
+    with pytest.raises(InputError, match="rename the column Par spread, or Coupon"):
+        read_quotes(typed(f"Maturity,Attach,Detach,Upfront,Spread,Weight; 5,{row},1"))
+
+
 def test_one_rule_for_recoveries_and_losses_in_percent():
     losses = read_credit(typed("Spread,LGD (%); 100,60; 100,1; 100,70"), 0.4)
     recoveries = read_credit(typed("Spread,Recovery (%); 100,40; 100,99; 100,30"), 0.4)

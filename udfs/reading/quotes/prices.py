@@ -27,6 +27,8 @@ _LONGEST_ANNUITY = 20
 _COUPONS = {*STANDARD_COUPONS, 0.0, 25.0}
 # In basis points. Every coupon that has traded with an upfront is a multiple of this.
 _COUPON_STEP = 25
+# In basis points. A bespoke coupon, in the quotes that Calibrate saves, is a multiple of this.
+_SAVED_COUPON_STEP = 0.5
 # In basis points. A coupon up to this was typed as a fraction, or in percent.
 _MISTYPED_COUPON = 5
 # A bare quote within this share of its row's spread is that spread's bid, ask or mid.
@@ -141,7 +143,7 @@ def _read_alike(table: Table, terms: Terms) -> list[Price]:
         rate = next((rate for rate in stated if rate is not None), None)
         if upfront and spread and coupon is None:
             if not is_par:
-                _require_coupon(table, i, _in_bp(spread))
+                _require_coupon(table, i, _in_bp(spread), terms.equity[i])
             elif rate is None or (rate != spread and not says_par(table)):
                 in_doubt.append(_in_bp(spread))
         if upfront and rate is not None:
@@ -190,9 +192,11 @@ def _are_par(table: Table, terms: Terms) -> bool:
     return says_par(table) or table.column("upfront", "price").heading.running is not None
 
 
-def _require_coupon(table: Table, row: int, bp: float) -> None:
+def _require_coupon(table: Table, row: int, bp: float, equity: bool) -> None:
     """Ask about a spread that stands for an upfront's coupon, and is none that trades."""
-    if tuple(table.plan.header.titles) == QUOTE_HEADINGS:
+    # A saved workbook's header cannot say Coupon, so under it only an unlikely one is asked about.
+    likely = bp <= 1 or not (bp % _SAVED_COUPON_STEP or (equity and bp > BP * _HIGH_YIELD_COUPON))
+    if likely and tuple(table.plan.header.titles) == QUOTE_HEADINGS:
         return
     if bp % _COUPON_STEP and bp <= _MISTYPED_COUPON:
         raise not_in_bp(table.place(row, "spread"), bp)
