@@ -5,8 +5,9 @@ from functools import partial
 from udfs.models.gauss import curve_rows, read_correlation, surface_rows
 from udfs.models.terms import read_given_terms
 from udfs.reading import Options, Reading, read_market, read_maturity, with_index
+from udfs.reading.market import refuse_one_name
 from udfs.registry import Cell, Example, Rows, udf
-from udfs.tranche_inputs import CURVE_OPTIONS, refuse_one_name
+from udfs.tranche_inputs import CURVE_OPTIONS
 from xl_pricer import InputError
 from xl_pricer.market.data import Market
 from xl_pricer.market.index import scale_to_index

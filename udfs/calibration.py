@@ -46,10 +46,10 @@ EXAMPLE_QUOTES = [
 _TERMS = (123, 5, 0.4, 0.0175)
 
 
-def fit_cells(model: Cell, *cells: Cell) -> Fit:
-    """Fit a model to the six cells that its CALIBRATE function takes."""
+def fit_cells(name: str, *cells: Cell) -> Fit:
+    """Fit the model of this name to the six cells that its CALIBRATE function takes."""
     quotes, credit, maturity, recovery, rate, options = cells
-    entry = FITTED_MODELS[read_choice(model, "model", FITTED_MODELS)]
+    entry = FITTED_MODELS[name]
     chosen = Options(options, QUOTE_SET_OPTIONS + entry.fit_options)
     return entry.fit(read_quote_set(quotes, credit, maturity, recovery, rate, chosen), chosen)
 

@@ -10,8 +10,8 @@ from udfs.reading import (
     read_maturity,
     with_index,
 )
+from udfs.reading.market import refuse_one_name
 from udfs.registry import Cell
-from xl_pricer.errors import InputError, option
 from xl_pricer.market.data import Market
 from xl_pricer.market.index import scale_to_index
 from xl_pricer.market.tenor import Maturity
@@ -42,10 +42,3 @@ def read_pool(
     market, end = read_market(credit, recovery, rate, options), read_maturity(maturity)
     market = with_index_curve(with_index(market, recovery, options), end, terms.periods)
     return scale_to_index(market, end), end
-
-
-def refuse_one_name(options: Options) -> None:
-    """A pool of one name would be priced as the large pool."""
-    if options["names"] == 1:
-        remedy = "give at least 2 for a finite pool, or remove it for the large-pool limit"
-        raise InputError(option("names"), "is 1", remedy)

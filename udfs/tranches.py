@@ -44,7 +44,7 @@ def _price_functions(
 
     def price(strikes: Strikes, params: Cell, options: Cell, *market: Cell) -> Legs:
         chosen = Options(options, keys)
-        model, terms = read_model(name, params, chosen)
+        model, terms = MODELS[name].read(params, chosen)
         credit, maturity, recovery, rate = market
         pool = TranchePool.build(*read_pool(credit, maturity, recovery, rate, chosen, terms), terms)
         require_outstanding(pool, strikes.attach, strikes.detach)

@@ -16,12 +16,11 @@ from udfs.excel import xlwings_udf
 from udfs.reading import is_blank, read_choice, read_date
 from udfs.reading.tables.plan import Sheet
 from udfs.reading.values.cells import row_is_empty, rows_of
-from udfs.reading.values.dates import SERIAL_OFFSET
+from udfs.reading.values.dates import DAYS_FROM_1900_TO_1904, SERIAL_OFFSET
 from udfs.registry import FUNCTIONS, Cell, Rows
 from xl_pricer import InputError
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY
 
-_DAYS_FROM_1900_TO_1904 = 1462
 _DAY_ZERO_1904 = datetime.date(1904, 1, 1)
 
 
@@ -128,7 +127,7 @@ def _serial_from_1904(cell: Cell) -> Cell:
 
 @contextlib.contextmanager
 def _serials_from_1904(wanted: bool) -> Iterator[None]:
-    token = SERIAL_OFFSET.set(_DAYS_FROM_1900_TO_1904 if wanted else 0)
+    token = SERIAL_OFFSET.set(DAYS_FROM_1900_TO_1904 if wanted else 0)
     try:
         yield
     finally:

@@ -4,8 +4,6 @@ import datetime
 
 import pytest
 
-from tests.hosts.libreoffice import LibreOffice, why_unavailable
-from tests.hosts.required import host_missing
 from tests.reference import reference, table
 
 # An independent multi-start search, to four decimals.
@@ -27,15 +25,6 @@ WRITTEN = [
     *(f"screen_{part}" for part in ("terms", "strip", "quotes")),
 ]
 SHEETS = ["Start", "Market", "Calibration", "Tranches", "Risk", "Book", "Baskets", "Notes"]
-
-
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    if reason := why_unavailable():
-        host_missing(reason)
-    office = LibreOffice(tmp_path_factory.mktemp("libreoffice"))
-    yield office
-    office.stop()
 
 
 @pytest.fixture

@@ -7,8 +7,6 @@ import openpyxl
 import pytest
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from tests.hosts.libreoffice import LibreOffice, why_unavailable
-from tests.hosts.required import host_missing
 from tests.release.holding import FITTED, RECORDS
 from workbooks.parts import Parts
 from workbooks.vba.project import shared_modules
@@ -31,13 +29,9 @@ FREE_TEXTS = (*RECORDS, "As calculated", "Warning:", "The quotes do not determin
 CELL = re.compile(r'<c r="(\w+)"([^>]*?)(?:/>|>(<f[^>]*>[^<]*</f>)?.*?</c>)', re.DOTALL)
 
 
-@pytest.fixture(scope="module")
-def office(tmp_path_factory):
-    if reason := why_unavailable():
-        host_missing(reason)
-    running = LibreOffice(tmp_path_factory.mktemp("saved"))
-    yield running
-    running.stop()
+@pytest.fixture
+def office(running):
+    return running
 
 
 def kept(version):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from udfs.reading import Options
 from udfs.registry import Cell, Rows
 from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
-from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip
-from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.time_estimates import strips_to_price
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import PoolTerms
 
@@ -75,10 +75,3 @@ class FittedModel(Model):
     def fit_each_day(self, quotes: QuoteSet, options: Options) -> DailyFits:
         """Return an iterator that fits the days one by one, the earliest first."""
         return ((day, self.fit(part, options)) for day, part in quotes.days())
-
-
-def strips_to_price(quotes: QuoteSet, terms: PoolTerms) -> list[Strip]:
-    """Return the strips, if pricing them once is within the time limit."""
-    strips = quotes.strips(terms)
-    check_quotes_time(strips, pricing_seconds(strips))
-    return strips

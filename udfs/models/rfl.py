@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from udfs.models.entry import DailyFits, Fit, FittedModel, strips_to_price
+from udfs.models.entry import DailyFits, Fit, FittedModel
 from udfs.models.terms import TERMS, fitted_terms, read_terms
 from udfs.reading import Options, read_vector
 from udfs.reading.option_table import FIT, OPTIONS
@@ -11,6 +11,7 @@ from udfs.registry import Cell
 from xl_pricer.errors import InputError, option, setting
 from xl_pricer.tranches.calibration.quotes.report import FitReport
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
+from xl_pricer.tranches.calibration.quotes.time_estimates import strips_to_price
 from xl_pricer.tranches.calibration.rfl.fit import FitSettings, calibrate, calibrate_each_day
 from xl_pricer.tranches.calibration.rfl.report import report_loadings
 from xl_pricer.tranches.calibration.rfl.unknowns import Unknowns

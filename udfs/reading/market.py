@@ -49,6 +49,13 @@ def read_market(
     return Market(names, rates, options["valuation_date"])
 
 
+def refuse_one_name(options: Options) -> None:
+    """Under a tranche, a pool of one name would be priced as the large pool."""
+    if options["names"] == 1:
+        remedy = "give at least 2 for a finite pool, or remove it for the large-pool limit"
+        raise InputError(option("names"), "is 1", remedy)
+
+
 def _with_coupons(credit: Credit, options: Options) -> Credit:
     """Return the names with the coupons of their hedges, and of their quotes: NaN if unknown."""
     coupons = credit.coupons

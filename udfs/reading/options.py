@@ -21,7 +21,7 @@ from udfs.reading.values.frames import is_frame
 from xl_pricer.errors import InputError, option, setting
 
 _BETWEEN_PAIRS = re.compile(r"[;\r\n]|,(?= ?[A-Za-z_]{1,30} ?=)")
-_HEADINGS = {"key", "keys", "option", "options", "setting", "settings"}
+KEY_HEADINGS = {"key", "keys", "option", "options", "setting", "settings"}
 # No function has a tenth as many keys, and Excel's text is no longer.
 _MOST_CELLS = 10_000
 _LONGEST_TEXT = 32_767
@@ -149,7 +149,7 @@ def _pairs(options: Cell, name: str, keys: Sequence[str]) -> Iterator[tuple[str,
                 yield from _text_pairs(cell, position(name, rows, i, j), keys)
         elif not isinstance(key, str) or len(row) == 1:
             raise _not_a_pair(place, key, keys)
-        elif not (row_is_empty(row[1:]) or (i == 0 and _key(key) in _HEADINGS)):
+        elif not (row_is_empty(row[1:]) or (i == 0 and _key(key) in KEY_HEADINGS)):
             yield key, row[1] if row_is_empty(row[2:]) else list(row[1:])
 
 

@@ -98,10 +98,8 @@ class TradeTerms:
         label = table.label(row, "side", "Buy or Sell")
         words = set(re.findall("[a-z]+", normal(label)))
         said = words | set(re.findall("protection|risk", normal(table.title(table.column("side")))))
-        sides, of = (
-            {_BOUGHT[word] for word in words & _BOUGHT.keys()},
-            said & {"protection", "risk"},
-        )
+        sides = {_BOUGHT[word] for word in words & _BOUGHT.keys()}
+        of = said & {"protection", "risk"}
         if product == "Note":
             clear, remedy = "protection" not in of and not words & {"pay", "receive"}, "Buy or Sell"
         else:

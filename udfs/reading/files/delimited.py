@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from udfs.reading.tables.header import HEADER_DEPTH, header_rank
+from udfs.reading.tables.header import HEADER_DEPTH, header_rank, most_file_rows
 from udfs.reading.tables.plan import Sheet
 from udfs.reading.tables.schema import Schema
 from xl_pricer import InputError
@@ -47,13 +47,12 @@ def read_delimited(data: bytes, name: str, schema: Schema) -> Sheet:
     )
     if stated := _STATED_SEPARATOR.match(text):
         separator, text = stated[1], text[stated.end() :]
-    rows, numbers, cells = [], [], 0
+    rows, numbers, cells, most_rows = [], [], 0, most_file_rows(schema)
     for number, row in _records(text, separator, name):
         rows.append(row)
         numbers.append(number)
         cells += len(row)
-        # There is room for titles, and for a repeated header or a label beside every row.
-        if len(rows) > 2 * (schema.most_rows + HEADER_DEPTH) or cells > MAX_FILE_CELLS:
+        if len(rows) > most_rows or cells > MAX_FILE_CELLS:
             raise schema.too_many(name)
     return Sheet(name, rows, numbers)
 

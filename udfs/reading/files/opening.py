@@ -22,17 +22,22 @@ def open_table(path: Path, schema: Schema, sheet: str | None = None) -> Sheet:
     data, name = _contents(path)
     binary = b"\0" in data[:4096] or not data
     if data.startswith(_ZIP) or (binary and path.suffix.lower() in (".xlsx", ".xlsm")):
-        return open_workbook(path).table(schema, sheet)
+        return _workbook(data, name).table(schema, sheet)
     if sheet is not None:
         raise InputError(name, f"is a text file, so it has no sheet {sheet}", "name no sheet")
     return read_delimited(data, name, schema)
 
 
 def open_workbook(path: Path) -> "Workbook":
-    """Return an xlsx or xlsm file. openpyxl is imported only now, since Excel waits for imports."""
+    """Return an xlsx or xlsm file."""
+    return _workbook(*_contents(path))
+
+
+def _workbook(data: bytes, name: str) -> "Workbook":
+    """openpyxl is imported only now, since Excel waits for imports."""
     from udfs.reading.files.workbook import Workbook
 
-    return Workbook(*_contents(path))
+    return Workbook(data, name)
 
 
 def _contents(path: Path) -> tuple[bytes, str]:

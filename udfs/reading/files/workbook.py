@@ -16,7 +16,7 @@ from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, to_excel
 from openpyxl.utils.escape import unescape
 
-from udfs.reading.tables.header import HEADER_DEPTH, header_rank
+from udfs.reading.tables.header import HEADER_DEPTH, header_rank, most_file_rows
 from udfs.reading.tables.plan import Sheet
 from udfs.reading.tables.schema import Schema
 from udfs.reading.values.cells import Cell, Percentage, Unreadable, row_is_empty, shown
@@ -104,7 +104,7 @@ class Workbook:
             if area and (owner := (area[1] or "").replace("''", "'") or area[2]) in titles:
                 titles, bounds = [owner], range_boundaries(area[3])
             title = titles[0] if len(titles) == 1 else self._title_with(schema, titles)
-            most = 2 * (schema.most_rows + HEADER_DEPTH)
+            most = most_file_rows(schema)
             rows, left = dict(islice(self._rows(title, *bounds), most + 1)), (bounds[0] or 1) - 1
             if len(rows) > most:
                 raise schema.too_many(self.name)

@@ -1,12 +1,12 @@
 """The arguments that the calibration functions share: the quotes, with their market."""
 
 from udfs.reading.index import require_coupon, with_index
-from udfs.reading.market import read_market
+from udfs.reading.market import read_market, refuse_one_name
 from udfs.reading.options import Options
 from udfs.reading.quotes.reader import read_quotes, require_recovery
 from udfs.reading.tables.choice import Reading
 from udfs.reading.values.cells import Cell, is_blank
-from udfs.reading.values.scalars import read_maturity, read_whole
+from udfs.reading.values.scalars import read_maturity
 from xl_pricer.errors import InputError, option
 from xl_pricer.tranches.calibration.quotes.quote import Quote
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
@@ -32,8 +32,7 @@ def read_quote_set(
     if len(set(market.credit.recovery)) == 1:
         require_recovery(reading, market.credit.recovery[0])
     market = with_index(market, recovery, options)
-    # One name would be read as the large pool.
-    read_whole(options.cell("names"), option("names"), 2, low=2)
+    refuse_one_name(options)
     if all(quote.index is not None for quote in rows):
         options.refuse("index_bp", "index_price", because="every quote has its own Index")
     if any(quote.index_is_upfront for quote in rows):

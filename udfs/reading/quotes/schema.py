@@ -49,9 +49,13 @@ def _layout(table: Table, reading: Reading) -> Sequence[Column]:
     return table.columns
 
 
+def _quoted_months(table: Table) -> set[float | None]:
+    return {c.label.months for c in table.columns if c.field.key in QUOTED} - {None}
+
+
 def _with_index_tenors(table: Table) -> Table:
     """An index under a tenor serves that tenor's quotes, or all if there is no other."""
-    quoted = {c.label.months for c in table.columns if c.field.key in QUOTED} - {None}
+    quoted = _quoted_months(table)
     indices = [c for c in table.columns if c.field in (INDEX, INDEX_PRICE)]
     if not (stray := [c for c in indices if c.label.months not in (None, *quoted)]):
         return table
@@ -80,9 +84,7 @@ def _tranches_down(table: Table, reading: Reading) -> Table:
     table = table.without(column for column in table.columns if column.label.strikes)
     if not table.has(*QUOTED):
         raise table.schema.no_header(table.name)
-    if len(
-        {c.label.months for c in table.columns if c.field.key in QUOTED} - {None}
-    ) > 1 and table.has("tenor", "maturity"):
+    if len(_quoted_months(table)) > 1 and table.has("tenor", "maturity"):
         raise InputError(table.name, "has tenors both in its header and in a column", "keep one")
     spread = table.find("spread")
     par = spread and ("coupon" in table or says_par(table))
@@ -123,10 +125,9 @@ def _tranches_across(table: Table) -> Table:
             )
             raise InputError(table.heading_place(j), problem, remedy)
     whole = Label(strikes=_WHOLE_POOL) if len(tranches) > 1 else None
-    own = [c for c in table.columns if c.field.key in QUOTED and not c.label.strikes]
-    own = [c for c in own if c.field.key != "coupon"] + [
-        c for c in table.columns if c.label == whole
-    ]
+    figures = {*QUOTED} - {"coupon"}
+    own = [c for c in table.columns if c.field.key in figures and not c.label.strikes]
+    own += [c for c in table.columns if c.label == whole]
     order = ("quote", "spread", "price")
     offers = [c for c in own if c.field.key in order and not table.has("index", "index price")]
     offers.sort(key=lambda column: (column.label == whole, order.index(column.field.key)))

@@ -66,10 +66,8 @@ def _tenor_keys(table: Table) -> Sequence[str]:
 
 
 def _read_curve(sheet: Sheet, reading: Reading, schema: Schema = RATES) -> ZeroRates:
-    table, today = (
-        read_table(sheet, schema, reading, _tenor_keys),
-        reading.options["valuation_date"],
-    )
+    table = read_table(sheet, schema, reading, _tenor_keys)
+    today = reading.options["valuation_date"]
     table.require_at_most(len(table), MOST_PILLARS)
     field, curve = table.column("rate").field, {}
     for pillar, rate, part, row in _points(table):

@@ -10,7 +10,7 @@ from udfs.reading.rates import fields
 from udfs.reading.rates.fields import DISCOUNT, FORWARD, PAR, PLAIN, ZERO, figures_under
 from udfs.reading.tables.cells import NUMBERS, TEXT, is_word, number_in, type_of
 from udfs.reading.tables.choice import CURRENCY, Reading
-from udfs.reading.tables.header import locate
+from udfs.reading.tables.header import TITLE_DEPTH, locate
 from udfs.reading.tables.headings import heading_of, title_of
 from udfs.reading.tables.plan import Column
 from udfs.reading.tables.questions import not_understood
@@ -28,8 +28,6 @@ from xl_pricer.errors import setting
 MOST_PILLARS = 5_000
 # Past days of one rate are no further apart than this.
 _MONTH = 35
-# A header under a title lies within so many rows.
-_TITLE_DEPTH = 10
 _OF_TIME = frozenset(("tenor", "maturity", "years", "date"))
 _INSTRUMENTS = {"swap", "swaps", "deposit", "deposits", "depo", "irs", "ois"}
 # The ISDA model's files mark a money-market rate M, and a swap S.
@@ -72,7 +70,7 @@ def _are_pairs(pairs: Grid, across: bool) -> bool:
     if not isinstance(top[0], str):
         return True
     # A title above the header, or a row of units under it.
-    if not across and any(map(_is_header, pairs[1:_TITLE_DEPTH])) and locate(pairs, RATES):
+    if not across and any(map(_is_header, pairs[1:TITLE_DEPTH])) and locate(pairs, RATES):
         return False
     if not _is_header(top):
         worded = heading_of(top[0]).words.isalpha() and not short_tenor_days(top[0])

@@ -71,7 +71,7 @@ class Reading:
                 typed = self.options.cell(key)
                 wanted = self.day if key == "date" else _code(single(typed, option(key)))
                 table = _rows_with(table, column, wanted)
-        for column in columns if subjects else ():
+        for column in columns:
             key = column.field.key
             if subjects and key not in self.options and _must_choose(table, column, subjects):
                 if key != "date" or self.day is None:

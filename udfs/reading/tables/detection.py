@@ -10,7 +10,7 @@ from typing import Any
 
 from udfs.reading.tables.body import body_of
 from udfs.reading.tables.header import best_matches, locate, whole_header
-from udfs.reading.tables.headings import LONGEST_HEADING, heading_of
+from udfs.reading.tables.headings import heading_of
 from udfs.reading.tables.plan import Column, Header, Plan, Sheet
 from udfs.reading.tables.questions import ask_about_unused, says_nothing
 from udfs.reading.tables.schema import (
@@ -77,7 +77,6 @@ def _assign_columns(table: Table) -> list[Column]:
     claims = [
         (match.quality, match.rank, j, order, match)
         for j, title in enumerate(titles)
-        if isinstance(title, str) and len(title) <= LONGEST_HEADING
         for order, match in enumerate(matches_of(title, table.schema))
         if match.quality < DOUBTFUL
     ]
@@ -89,8 +88,8 @@ def _assign_columns(table: Table) -> list[Column]:
             columns.taken[j] = table.plan.column_at(j, TENOR_UNIT)
         elif says_nothing(titles[j]):
             for field in table.schema.fields:
-                lacking = field.kind.evident and not columns.has([field.key])
-                if lacking and field.kind.evident and field.kind.evident(table.cells(j)):
+                evident = field.kind.evident
+                if evident and not columns.has([field.key]) and evident(table.cells(j)):
                     columns.offer(j, Match(field, LIKELY))
     return sorted(columns.taken.values(), key=lambda column: column.number)
 

@@ -15,7 +15,7 @@ from xl_pricer.limits import MAX_YEARS
 # How many filled rows of titles and notes may stand above a header.
 HEADER_DEPTH = 100
 # A title such as "Spreads" can pass for a header, if none better follows within these rows.
-_TITLE_DEPTH = 10
+TITLE_DEPTH = 10
 # Cells of text above a header, which bounds the search for one.
 _MOST_TEXTS = 5_000
 # No header of bare years, or under a row of tenors or names, is wider.
@@ -37,10 +37,9 @@ def best_matches(titles: Sequence[Cell], schema: Schema, worst: int) -> dict[int
     """Return, by column, each heading's best match that is no worse than this quality."""
     found = {}
     for j, title in enumerate(titles):
-        if isinstance(title, str) and len(title) <= LONGEST_HEADING:
-            matches = matches_of(title, schema)
-            if matches and matches[0].quality <= worst:
-                found[j] = matches[0]
+        matches = matches_of(title, schema)
+        if matches and matches[0].quality <= worst:
+            found[j] = matches[0]
     return found
 
 
@@ -51,7 +50,7 @@ def _search(rows: Grid, schema: Schema, worst: int, turned: bool = False) -> Fou
     texts = 0
     filled = ((i, row) for i, row in enumerate(rows) if not row_is_empty(row))
     for i, row in islice(filled, HEADER_DEPTH):
-        if not is_header or texts > _MOST_TEXTS or (lone and i > lone.row + _TITLE_DEPTH):
+        if not is_header or texts > _MOST_TEXTS or (lone and i > lone.row + TITLE_DEPTH):
             break
         matches = list(best_matches(row, schema, worst).values())
         if matches and is_header(matches):
@@ -103,7 +102,7 @@ def _has_tenor_corner(matches: Sequence[Match]) -> bool:
 
 def _with_years_spelt(rows: Grid) -> Grid | None:
     """Return the rows with a header such as Name, 1, 3, 5 spelt as tenors, if they have one."""
-    for i, row in enumerate(islice(rows, _TITLE_DEPTH)):
+    for i, row in enumerate(islice(rows, TITLE_DEPTH)):
         numbers = [number_in(cell) for cell in row[:_WIDEST_JOINED]]
         if len(years := [number for number in numbers if number is not None]) < 2:
             continue
@@ -126,7 +125,7 @@ def whole_header(found: Found, schema: Schema) -> Header:
     if start < len(rows) and _holds_units(rows[start], titles, schema):
         titles = _joined(titles, rows[start], lambda text: bool(heading_of(text).side))
         start += 1
-    over = rows[max(row - _TITLE_DEPTH, 0) : row]
+    over = rows[max(row - TITLE_DEPTH, 0) : row]
     # A terminal's download may give the names far above its header, or under it, or both.
     under = [next_row for next_row in rows[start : start + 1] if all(map(is_word, next_row[1:]))]
     for labels in (*over[-2:], *under, *over[:-2]) if schema.may_head else ():
@@ -196,6 +195,11 @@ def _joined(
             above = title if isinstance(title, str) else ""
         joined.append(f"{above} {text}".strip())
     return joined
+
+
+def most_file_rows(schema: Schema) -> int:
+    """Return the rows that a file may have, with titles and a label beside each of the table's."""
+    return 2 * (schema.most_rows + HEADER_DEPTH)
 
 
 def header_rank(rows: Grid, schema: Schema) -> tuple[int, int]:

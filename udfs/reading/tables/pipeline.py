@@ -28,8 +28,8 @@ from xl_pricer import InputError
 
 T = TypeVar("T")
 
-# Every option on which a table's value may depend.
-_READ_WITH = ("valuation_date", "running_bp", "name_coupon", *CHOICES)
+# Every option on which the value of names or rates may depend. Quotes are not kept.
+_READ_WITH = ("valuation_date", "name_coupon", *CHOICES)
 _MOST_KEPT = 16
 _kept: dict[bytes, tuple[Any, set[str]]] = {}
 _lock = threading.Lock()

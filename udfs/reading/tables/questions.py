@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from udfs.reading.tables.cells import NOTHING, Cells
 from udfs.reading.tables.header import best_matches
-from udfs.reading.tables.headings import LONGEST_HEADING, heading_of, title_of
+from udfs.reading.tables.headings import heading_of, title_of
 from udfs.reading.tables.schema import DOUBTFUL, STANDARD, Field, Match, matches_of
 from udfs.reading.tables.table import Table
 from udfs.reading.tables.vocabulary import UNKNOWN, UNWANTED
@@ -69,8 +69,7 @@ def ask_about_unused(table: Table) -> None:
             if not table.has(field.key, *field.rivals)
             and (not field.only_if_rows_differ or cells.differ())
         ]
-        worded = isinstance(title, str) and len(title) <= LONGEST_HEADING
-        matches = matches_of(title, table.schema) if worded else ()
+        matches = matches_of(title, table.schema)
         doubted = [_advised(m) for m in matches if _is_in_doubt(table, m, cells, lacking)]
         doubted = doubted or [field for field in lacking if _is_misspelt(cells, field)]
         if fields := doubted + _could_be(table, j, lacking):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from udfs.reading.tables.cells import Cells
-from udfs.reading.tables.headings import Heading, heading_of
+from udfs.reading.tables.headings import LONGEST_HEADING, Heading, heading_of
 from udfs.reading.tables.kinds import ANY, Kind
-from udfs.reading.values.cells import Grid
+from udfs.reading.values.cells import Cell, Grid
 from udfs.reading.values.numerals import is_numeral
 from xl_pricer import InputError
 
@@ -132,9 +132,14 @@ def keys_of(matches: Collection[Match]) -> set[str]:
     return {match.field.key for match in matches}
 
 
+def matches_of(title: Cell, schema: Schema) -> Sequence[Match]:
+    """Return the fields that any cell of a header may stand for, the best first."""
+    worded = isinstance(title, str) and len(title) <= LONGEST_HEADING
+    return _matches(title, schema) if worded else ()
+
+
 @functools.lru_cache(maxsize=16_384)
-def matches_of(text: str, schema: Schema) -> Sequence[Match]:
-    """Return the fields that a heading may stand for, the best first."""
+def _matches(text: str, schema: Schema) -> Sequence[Match]:
     if not text or is_numeral(text):
         return ()
     heading = heading_of(text)

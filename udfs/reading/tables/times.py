@@ -11,7 +11,7 @@ from udfs.reading.tables.plan import Column
 from udfs.reading.tables.schema import SECOND, Field, Rule
 from udfs.reading.tables.table import Table
 from udfs.reading.values.cells import Cell, is_empty, shown
-from udfs.reading.values.dates import date_orders, short_tenor_days
+from udfs.reading.values.dates import DAYS_FROM_1900_TO_1904, date_orders, short_tenor_days
 from udfs.reading.values.scalars import read_date, read_maturity
 from xl_pricer import InputError
 from xl_pricer.market.dates import DAYS_A_YEAR
@@ -61,7 +61,6 @@ UNIT_LETTERS = {
     )
     for word in words.split()
 }
-_DAYS_1900_TO_1904 = 1462
 # Swaps end on this day of a month.
 _ROLL_DAY = 20
 _TRADED_YEARS = {0.25, 0.5, 0.75, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20, 30}
@@ -95,7 +94,7 @@ def _from_1900(table: Table, cells: Sequence[Cell]) -> Sequence[Cell]:
     """Return the cells with serials counted from 1900, if their workbook counts from 1904."""
     if not table.sheet.is_1904:
         return cells
-    return [c + _DAYS_1900_TO_1904 if type(c) is float and 2e4 < c < 2e5 else c for c in cells]
+    return [c + DAYS_FROM_1900_TO_1904 if type(c) is float and 2e4 < c < 2e5 else c for c in cells]
 
 
 def time_cells(table: Table, column: Column) -> Sequence[Cell]:

@@ -12,7 +12,8 @@ from xl_pricer import InputError
 
 DAY_FIRST = "day first"
 MONTH_FIRST = "month first"
-# Days to add to a serial: 1462 during a call from a workbook that counts from 1904.
+DAYS_FROM_1900_TO_1904 = 1462
+# Days to add to a serial: those, during a call from a workbook that counts from 1904.
 SERIAL_OFFSET: ContextVar[int] = ContextVar("SERIAL_OFFSET", default=0)
 
 # Outside these years a date is a slip, such as five years in a cell formatted as a date.

@@ -14,6 +14,7 @@ from udfs.reading.book.scenarios import SCENARIOS, read_scenarios
 from udfs.reading.book.terms import TRADES
 from udfs.reading.credit.schema import CREDIT
 from udfs.reading.files.opening import open_table, open_workbook
+from udfs.reading.options import KEY_HEADINGS
 from udfs.reading.rates.schema import RATES
 from udfs.reading.tables.plan import Sheet
 from udfs.reading.tables.schema import Field, Schema
@@ -24,7 +25,6 @@ from xl_pricer.book.contract import Book
 from xl_pricer.book.scenarios import Scenario
 
 _KEYS = (*BOOK_OPTIONS, "recovery", "rate")
-_HEADINGS = "option|options|key|keys|setting|settings"
 _STARTS_A_SETTING = re.compile(
     rf"\s*({'|'.join(_KEYS).replace('_', '.')})\s*([:=\d].*)?|.*=.*", re.I
 )
@@ -82,7 +82,7 @@ def _settings_in(rows: Grid) -> Grid:
     texts = [[str(cell).strip() for cell in row if not is_empty(cell)] for row in rows]
     keyed = [i for i, row in enumerate(texts) if row and _STARTS_A_SETTING.fullmatch(row[0])]
     paired = sorted({*keyed, *(i for i, row in enumerate(texts) if len(row) > 1)}) or [0]
-    headers = [i for i in paired if texts[i:] and re.fullmatch(_HEADINGS, texts[i][0], re.I)]
+    headers = [i for i in paired if any(texts[i : i + 1]) and texts[i][0].lower() in KEY_HEADINGS]
     start = min([*headers[-1:], *keyed[:1]]) if headers else paired[0]
     return rows[start : paired[-1] + 1]
 

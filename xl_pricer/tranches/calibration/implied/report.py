@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xl_pricer.tranches.calibration.quotes.report import FitReport, report_fit
 from xl_pricer.tranches.calibration.quotes.strips import QuoteSet
-from xl_pricer.tranches.calibration.quotes.time_estimates import check_quotes_time, pricing_seconds
+from xl_pricer.tranches.calibration.quotes.time_estimates import strips_to_price
 from xl_pricer.tranches.model import TrancheModel
 from xl_pricer.tranches.pool_terms import BASIS, RECOVERY, PoolTerms
 
@@ -20,8 +20,7 @@ def report_implied(
 
     A miss is diagnosed from the index as it was quoted, with the terms free that are not `given`.
     """
-    strips = quotes.strips(terms)
-    check_quotes_time(strips, pricing_seconds(strips))
+    strips = strips_to_price(quotes, terms)
     as_quoted = replace(terms, index_basis=given.index_basis, periods=())
     if terms.stressed_recovery:
         highest = float(strips[0].pool.pool.recovery.max())

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from xl_pricer.time_limit import allowed_seconds, check_time_limit
-from xl_pricer.tranches.calibration.quotes.strips import Strip
+from xl_pricer.tranches.calibration.quotes.strips import QuoteSet, Strip
+from xl_pricer.tranches.pool_terms import PoolTerms
 from xl_pricer.tranches.pools.finite_pool import FiniteSum
 from xl_pricer.tranches.pools.integration import recursion_operations
 
@@ -33,6 +34,13 @@ def _finite_pool_seconds(loss: FiniteSum, strike: float) -> float:
     rough = min(_ROUGH_NAMES * float(sizes @ sizes / sizes.sum() ** 2), 1.0) ** 3
     recursion = recursion_operations(lattice, min(strike, loss.largest) / lattice.unit)
     return 1.3e-6 * loss.amounts.size + 3e-9 * rough * recursion
+
+
+def strips_to_price(quotes: QuoteSet, terms: PoolTerms) -> list[Strip]:
+    """Return the strips, if pricing them once is within the time limit."""
+    strips = quotes.strips(terms)
+    check_quotes_time(strips, pricing_seconds(strips))
+    return strips
 
 
 def check_quotes_time(strips: Sequence[Strip], estimated_seconds: float) -> None:
